@@ -1,0 +1,132 @@
+"""Turn what users pass into clean values, or say what is wrong with it."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+Spins = NDArray[np.int8]
+Seed = int | np.integer | np.random.Generator | None
+
+MAX_N = 100_000
+MAX_BETA = 30.0
+MAX_WEIGHT = 1e6
+MAX_SWEEPS = 1000
+MAX_BYTES = 2 * 10**9
+
+
+def numbers(name: str, value: Any, allowed: str) -> NDArray[Any]:
+    """An array of real numbers from a scalar, list, array or CPU tensor."""
+    if hasattr(value, "detach"):  # a tensor, recognized without importing torch
+        value = value.detach().cpu()
+        value = (value.float() if "bfloat" in str(value.dtype) else value).numpy()
+    try:
+        array = np.asarray(value)
+    except ValueError:
+        raise ValueError(f"{name} must be {allowed}, got rows of different lengths") from None
+    if array.dtype.kind not in "iuf":
+        raise TypeError(f"{name} must be {allowed}, got {value!r:.80}")
+    return array
+
+
+def real(name: str, value: Any, low: float, high: float) -> float:
+    allowed = f"a number from {low:g} to {high:g}"
+    array = numbers(name, value, allowed)
+    if array.ndim or not low <= float(array) <= high:
+        raise ValueError(f"{name} must be {allowed}, got {value!r:.80}")
+    return float(array)
+
+
+def integer(name: str, value: Any, low: int, high: int) -> int:
+    allowed = f"a whole number from {low} to {high}"
+    # Python integers can be too long for NumPy.
+    array = value if type(value) is int else numbers(name, value, allowed)
+    if np.ndim(array) or not low <= (number := np.asarray(array).item()) <= high or number != int(number):
+        raise ValueError(f"{name} must be {allowed}, got {value!r:.80}")
+    return int(number)
+
+
+def flag(name: str, value: Any) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(f"{name} must be True or False, got {value!r:.80}")
+    return bool(value)
+
+
+def instance(name: str, value: Any, kind: type) -> None:
+    if not isinstance(value, kind):
+        raise TypeError(f"{name} must be a {kind.__name__}, got {type(value).__name__}")
+
+
+def generator(rng: Seed) -> np.random.Generator:
+    if rng is None or isinstance(rng, np.random.Generator):
+        return np.random.default_rng(rng)
+    if isinstance(rng, int | np.integer) and rng >= 0:
+        return np.random.default_rng(rng)
+    raise ValueError(f"rng must be a whole number from 0, a numpy.random.Generator or None, got {rng!r:.80}")
+
+
+def rows(name: str, size: Any, n: int, least: int = 0) -> int:
+    """A number of configurations that fits in memory, with 32 bytes of bookkeeping each."""
+    return integer(name, size, least, MAX_BYTES // (n + 32))
+
+
+def spins(value: ArrayLike, n: int | None, name: str = "spins") -> Spins:
+    """One configuration or a population, as contiguous int8. It may share memory with `value`."""
+    array = numbers(name, value, "an array of -1 and +1")
+    if array.ndim not in (1, 2) or (n is not None and array.shape[-1] != n):
+        width = "n" if n is None else n
+        raise ValueError(f"{name} must have shape ({width},) or (size, {width}), got {array.shape}")
+    if array.size and not (array.min() >= -1 and array.max() <= 1 and _all_unit(array)):
+        wrong = array[np.abs(array) != 1].flat[0]
+        hint = "; convert 0/1 spins with 2 * spins - 1" if wrong == 0 else ""
+        raise ValueError(f"{name} must hold only -1 and +1, got {'NaN' if wrong != wrong else wrong}{hint}")
+    return np.ascontiguousarray(array, dtype=np.int8)
+
+
+def _all_unit(array: NDArray[Any]) -> bool:
+    if array.dtype.kind == "f":
+        return bool((np.abs(array) == 1).all())
+    return bool(np.count_nonzero(array) == array.size)
+
+
+def weights(value: ArrayLike, n: int | None = None) -> Floats:
+    """A private copy of the weights of a shallow MADE."""
+    array = numbers("weights", value, "a list of numbers").astype(float)
+    if array.ndim != 1 or not 2 <= array.size <= MAX_N or (n is not None and array.size != n):
+        raise ValueError(f"weights must have one entry per spin ({n or f'2 to {MAX_N}'}), got shape {array.shape}")
+    if not (np.abs(array) <= MAX_WEIGHT).all():
+        raise ValueError(f"weights must hold no NaN and lie within ±{MAX_WEIGHT:g}, got {np.abs(array).max()}")
+    if array[0] != 0:
+        raise ValueError(f"weights[0] must be 0, as the first spin has no earlier spin to follow, got {array[0]}")
+    return array
+
+
+def rates(value: ArrayLike, n: int) -> Floats:
+    """One learning rate per weight. Entry 0 is ignored, so that 1 / (l - 1) can be passed as it is."""
+    allowed = f"a positive finite number, or {n} of them (one per weight)"
+    array = numbers("rate", value, allowed)
+    if array.shape not in ((), (n,)):
+        raise ValueError(f"rate must be {allowed}, got shape {array.shape}")
+    array = np.broadcast_to(array, n).astype(float)
+    wrong = ~((array[1:] > 0) & np.isfinite(array[1:]))
+    if wrong.any():
+        raise ValueError(f"rate must be {allowed}, got {array[1:][wrong][0]}")
+    array[0] = 0
+    return array
+
+
+def threshold(target: Any, n: int, signed: bool) -> int:
+    """The least whole M with M / n >= target, forgiving the rounding of `target`."""
+    total = real("target", target, -1 if signed else 0, 1) * n
+    dtype = numbers("target", target, "a number").dtype
+    slack = 2.5e-7 if dtype == np.float32 else 1e-9
+    return int(np.ceil(total - slack * abs(total)))
+
+
+def sweeps(value: Any, proposal: object, name: str) -> int:
+    """Sweeps per move, where `proposal` (passed as `name`) supplies the global step, if any."""
+    count = integer("sweeps", value, 0, MAX_SWEEPS)
+    if count == 0 and proposal is None:
+        raise ValueError(f"a move with sweeps=0 and no {name} does nothing: pass {name}, or sweeps of 1 or more")
+    return count

@@ -1,0 +1,57 @@
+"""Compilation, threads and random streams for the loops over spins."""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+Streams = NDArray[np.uint64]
+
+_THREADED_WORK = 200_000  # below this many spin updates, starting threads costs more than it saves
+_CHUNK_WORK = 20_000_000  # an interrupt is noticed between chunks
+
+
+def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Compile `function`. Sums may be reordered to vectorize, while inf and NaN keep their meaning."""
+    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract"}}
+    try:
+        return numba.njit(cache=True, **options)(function)
+    except RuntimeError:  # nowhere to write the cache: compile in memory
+        return numba.njit(**options)(function)
+
+
+def over_rows(function: Callable[..., None], work: int, arrays: tuple[NDArray[Any], ...], *shared: Any) -> None:
+    """Call `function(*arrays, *shared)` on blocks of rows in parallel; one row costs `work` updates."""
+    size, threads = len(arrays[0]), getattr(numba.config, "NUMBA_NUM_THREADS", 1)
+    if size * work < _THREADED_WORK:
+        function(*arrays, *shared)
+        return
+    block = max(1, min(-(-size // threads), _CHUNK_WORK // work))
+
+    def run(start: int) -> None:
+        function(*(array[start : start + block] for array in arrays), *shared)
+
+    with ThreadPoolExecutor(threads) as pool:
+        list(pool.map(run, range(0, size, block)))
+
+
+def streams(rng: np.random.Generator, size: int) -> Streams:
+    """One random stream per row, so that results do not depend on how rows are shared among threads."""
+    return rng.integers(0, 2**64, size, dtype=np.uint64)
+
+
+@kernel
+def random_bits(stream: np.uint64, index: int) -> np.uint64:
+    """Word number `index` of a SplitMix64 stream."""
+    bits = stream + np.uint64(index) * np.uint64(0x9E3779B97F4A7C15)
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return bits ^ (bits >> np.uint64(31))
+
+
+@kernel
+def uniform(stream: np.uint64, index: int) -> float:
+    return float(np.int64(random_bits(stream, index) >> np.uint64(11))) * 2.0**-53
