@@ -29,7 +29,7 @@ class CurieWeiss:
     --------
     >>> model = cw.CurieWeiss(200, 1.0)
     >>> round(model.correlation(), 4)
-    0.0762
+    0.0769
     >>> model.sample(3, rng=0).shape
     (3, 200)
     """

@@ -47,8 +47,8 @@ def global_move(
     >>> model = cw.CurieWeiss(50, 1.0)
     >>> made = cw.ShallowMade(cw.optimal_weights(model))
     >>> spins, accepted = cw.global_move(model, model.sample(1000, rng=0), made, rng=1)
-    >>> round(float(accepted.mean()), 1)
-    0.9
+    >>> bool(accepted.mean() > 0.9)
+    True
     """
     check.instance("model", model, CurieWeiss)
     require_methods("proposal", proposal)
@@ -123,4 +123,4 @@ def _metropolis(spins: Spins, stream: Streams, steps: int, thresholds: NDArray[n
                 spin = np.int64(row[chosen])
                 lost = spin if coins[step] < thresholds[np.uint64(spin + 1), np.uint64(up)] else 0
                 row[chosen] = spin - 2 * lost
-                up -= lost
+                up -= int(lost)

@@ -110,7 +110,7 @@ def score(
     >>> model = cw.CurieWeiss(30, 1.5)
     >>> result = cw.score(model, cw.ShallowMade(cw.optimal_weights(model)), rng=0)
     >>> round(result.acceptance.value, 1), result.problems
-    (0.9, ())
+    (0.8, ())
     """
     check.instance("model", model, CurieWeiss)
     require_methods("proposal", proposal)

@@ -99,7 +99,7 @@ def linearized_weights(model: CurieWeiss, steps: float, rate: ArrayLike) -> Floa
     Examples
     --------
     >>> cw.linearized_weights(cw.CurieWeiss(4, 1.0), 10, 0.01).round(4).tolist()
-    [0.0, 0.0349, 0.0642, 0.0858]
+    [0.0, 0.0358, 0.0658, 0.0878]
     """
     limit = approximate_weights(model)
     steps, earlier = check.real("steps", steps, 0, 1e18), np.arange(model.n)

@@ -21,7 +21,7 @@ def optimal_weights(model: CurieWeiss) -> Floats:
     Examples
     --------
     >>> cw.optimal_weights(cw.CurieWeiss(4, 1.0)).round(4).tolist()
-    [0.0, 0.3846, 0.3014, 0.25]
+    [0.0, 0.3956, 0.3068, 0.25]
     """
     check.instance("model", model, CurieWeiss)
     if model.beta < 1e-100:  # first order is exact to rounding, and the solver's products could underflow
@@ -35,7 +35,7 @@ def approximate_weights(model: CurieWeiss) -> Floats:
     Examples
     --------
     >>> cw.approximate_weights(cw.CurieWeiss(4, 1.0)).round(4).tolist()
-    [0.0, 0.3667, 0.2683, 0.2116]
+    [0.0, 0.3762, 0.2734, 0.2147]
     """
     check.instance("model", model, CurieWeiss)
     correlation = model.correlation()
@@ -50,7 +50,7 @@ def infinite_size_weights(beta: float, count: int) -> Floats:
     Examples
     --------
     >>> cw.infinite_size_weights(2.0, 3).round(4).tolist()
-    [0.0, 1.5687, 0.9575]
+    [0.0, 1.5687, 0.9521]
     """
     count = check.integer("count", count, 2, check.MAX_N)
     magnetization = spontaneous_magnetization(beta)

@@ -1,0 +1,51 @@
+import numpy as np
+import pytest
+import reference
+import torch
+
+import cwlib as cw
+from cwlib.networks import Made, TiedMade, TorchNetwork
+
+MODULES = {
+    "tied": TiedMade,
+    "untied": Made,
+    "deep": lambda n: Made(n, [9, 7], rng=0),
+    "narrow": lambda n: Made(n, [2], 0),
+}
+
+
+def scrambled(kind, n):
+    module, rng = MODULES[kind](n), np.random.default_rng(0)
+    for parameter in module.parameters():
+        parameter.data = torch.tensor(rng.normal(0, 0.5, parameter.shape), dtype=parameter.dtype)
+    return TorchNetwork(module, n)
+
+
+@pytest.mark.parametrize("kind", MODULES)
+def test_probabilities_are_normalized_and_sampled(kind):
+    network = scrambled(kind, 5)
+    law, spins = np.exp(network.log_prob(reference.states(5))), network.sample(100_000, rng=0)
+    assert law.sum() == pytest.approx(1, abs=1e-6)
+    assert reference.follows(spins, law)
+    assert not reference.follows(spins, law**1.2 / np.sum(law**1.2))
+
+
+@pytest.mark.parametrize("kind", MODULES)
+def test_sampling_needs_no_forward_pass_per_spin_and_matches_it(kind):
+    network, passes = scrambled(kind, 30), []
+    plain = TorchNetwork(torch.nn.Sequential(network.module), 30).sample(200, rng=0)
+    network.module.register_forward_hook(lambda *_: passes.append(1))
+    assert (network.sample(200, rng=0) == plain).all()
+    assert len(passes) == 1
+
+
+def test_autograd_on_counts_equals_autograd_on_configurations():
+    spins, module = cw.CurieWeiss(9, 1).sample(400, rng=0), TiedMade(9)
+    history = TiedMade(9).descend(cw.CrossEntropy(spins), 20, 0.02)
+    TorchNetwork(module, 9, optimizer=torch.optim.SGD(module.parameters(), 0.02), steps=20).fit(spins)
+    np.testing.assert_allclose(module.weight.detach(), history[-1], atol=1e-13)
+
+
+def test_autograd_with_a_rate_per_weight_equals_exact_descent():
+    loss, rates = cw.CrossEntropy(cw.CurieWeiss(15, 1)), np.linspace(0.05, 0.01, 15)
+    np.testing.assert_allclose(TiedMade(15).descend(loss, 30, rates), loss.descend(30, rates), atol=1e-13)

@@ -1,0 +1,73 @@
+import numpy as np
+import pytest
+import reference
+
+import cwlib as cw
+
+
+def pairs(before, after):
+    """How often each state led to each other one."""
+    count = 2 ** before.shape[1]
+    return np.bincount(reference.index_of(before) * count + reference.index_of(after), minlength=count**2)
+
+
+@pytest.mark.parametrize(("n", "steps"), [(4, 1), (5, 3), (3, 301)])
+def test_metropolis_has_the_reversible_flow_found_by_enumeration(n, steps):
+    def flow(beta):
+        return reference.gibbs(n, 1.3)[:, None] * np.linalg.matrix_power(reference.metropolis_step(n, beta), steps)
+
+    model = cw.CurieWeiss(n, 1.3)
+    before = model.sample(200_000, rng=0)
+    counts = pairs(before, cw.metropolis(model, before, steps, rng=1))
+    np.testing.assert_allclose(flow(1.3), flow(1.3).T)
+    assert reference.fits(counts, flow(1.3))
+    assert not reference.fits(counts, flow(1.4))
+
+
+def test_the_global_move_has_the_reversible_flow_found_by_enumeration():
+    model, weights, law = cw.CurieWeiss(4, 1.3), [0, 0.1, 0.6, -0.1], reference.gibbs(4, 1.3)
+    before = model.sample(200_000, rng=0)
+    after, accepted = cw.global_move(model, before, cw.ShallowMade(weights), rng=1)
+    flow = law[:, None] * reference.independence_step(law, reference.made(weights))
+    np.testing.assert_allclose(flow, flow.T)
+    assert reference.fits(pairs(before, after), flow)
+    assert (after[~accepted] == before[~accepted]).all()
+
+    class WithoutHastings(cw.ShallowMade):
+        def log_prob(self, spins):
+            return np.zeros(len(spins))
+
+    assert not reference.fits(pairs(before, cw.global_move(model, before, WithoutHastings(weights), rng=1)[0]), flow)
+
+
+def test_a_lopsided_coin_still_converges_to_gibbs():
+    model, coins, rng = cw.CurieWeiss(5, 0.8), reference.Coins(5, 0.6), np.random.default_rng(0)
+    spins = coins.sample(20_000, rng)
+    assert not reference.follows(spins, reference.gibbs(5, 0.8))
+    for _ in range(150):  # the largest weight is 12, so the start is forgotten to (11/12)^150
+        spins, _ = cw.global_move(model, spins, coins, rng)
+    assert reference.follows(spins, reference.gibbs(5, 0.8))
+
+
+def test_moves_leave_their_input_and_the_global_random_state_alone():
+    model = cw.CurieWeiss(30, 1)
+    spins = model.sample(50, rng=0)
+    copy, state = spins.copy(), np.random.get_state()[1].copy()  # noqa: NPY002
+    assert (cw.metropolis(model, spins, 100) != copy).any()
+    assert (cw.global_move(model, spins, model)[0] != copy).any()
+    assert (spins == copy).all() and (np.random.get_state()[1] == state).all()  # noqa: NPY002
+
+
+@pytest.mark.parametrize("signed", [False, True])
+@pytest.mark.parametrize(("n", "jumps", "sweeps"), [(20, False, 1), (21, True, 1), (12, True, 0)])
+def test_simulated_first_passage_matches_the_chain(n, jumps, sweeps, signed):
+    # With zero weights the proposal depends on M alone, so the chain in m is exact.
+    model, made = cw.CurieWeiss(n, 1.1), cw.ShallowMade(np.zeros(n)) if jumps else None
+    times = cw.simulate_first_passage(model, 0.5, runs=20_000, proposal=made, sweeps=sweeps, signed=signed, rng=0)
+    assert reference.agrees(times, cw.first_passage_time(model, 0.5, made=made, sweeps=sweeps, signed=signed))
+    assert not reference.agrees(times, cw.first_passage_time(model, 0.65, made=made, sweeps=sweeps, signed=signed))
+
+
+def test_unfinished_runs_are_inf():
+    times = cw.simulate_first_passage(cw.CurieWeiss(50, 3), 0.9, runs=200, signed=True, max_moves=20, rng=0)
+    assert 50 < np.isinf(times).sum() < 150 and times[np.isfinite(times)].max() <= 20
