@@ -1,0 +1,44 @@
+# `cwlib build` executes the chapters in a staging folder, and then has Jupyter Book read this file there.
+title: Learning to sample the Curie-Weiss model
+author: the cwlib contributors
+copyright: "2026"
+only_build_toc_files: true
+execute:
+  execute_notebooks: "off"
+bibtex_bibfiles: [book/references.bib]
+html:
+  extra_footer: An independent companion to the paper by Del Bono, Ricci-Tersenghi and Zamponi. MIT licence.
+parse:
+  myst_enable_extensions: [dollarmath]
+sphinx:
+  recursive_update: true
+  config:
+    # Listed in full to leave out sphinx-thebe, which throws a script error on every page.
+    extensions:
+      - sphinx_togglebutton
+      - sphinx_copybutton
+      - myst_nb
+      - jupyter_book
+      - sphinx_comments
+      - sphinx_external_toc
+      - sphinx_book_theme
+      - sphinx_multitoc_numbering
+      - sphinxcontrib.bibtex
+      - sphinx.ext.autodoc
+      - sphinx.ext.napoleon
+      - sphinx-mathjax-offline
+    html_static_path: [book/_static]
+    html_css_files: [book.css]
+    html_js_files: [explorer.js]
+    html_favicon: book/_static/icon.svg
+    html_theme_options:
+      navbar_persistent: []  # or the page has two search bars and a dead menu button
+    nb_ipywidgets_js: {}
+    nb_code_prompt_show: Show the code
+    nb_code_prompt_hide: Hide the code
+    myst_heading_anchors: 2
+    numfig: false  # captions give the figure numbers of the paper
+    copybutton_prompt_text: ">>> "
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    napoleon_use_rtype: false

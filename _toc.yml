@@ -1,0 +1,28 @@
+format: jb-book
+root: book/index
+parts:
+  - caption: The paper
+    numbered: 1
+    chapters:
+      - file: book/model
+      - file: book/weights
+      - file: book/training
+      - file: book/chains
+      - file: book/results
+  - caption: Beyond the paper
+    numbered: 1
+    chapters:
+      - file: book/annealing
+      - file: book/networks
+      - file: book/large
+  - caption: Evidence
+    chapters:
+      - file: book/report
+      - file: book/differences
+  - caption: Manual
+    chapters:
+      - file: book/running
+      - file: book/notation
+      - file: book/api
+      - file: book/numerics
+      - file: book/bibliography

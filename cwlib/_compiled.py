@@ -1,7 +1,9 @@
 """Compilation, threads and random streams for the loops over spins."""
 
+import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from functools import cache
 from typing import Any
 
 import numba
@@ -10,7 +12,7 @@ from numpy.typing import NDArray
 
 Streams = NDArray[np.uint64]
 
-_THREADED_WORK = 200_000  # below this many spin updates, starting threads costs more than it saves
+_THREADED_WORK = 200_000  # below this many spin updates, waking threads costs more than it saves
 _CHUNK_WORK = 20_000_000  # an interrupt is noticed between chunks
 
 
@@ -29,13 +31,27 @@ def over_rows(function: Callable[..., None], work: int, arrays: tuple[NDArray[An
     if size * work < _THREADED_WORK:
         function(*arrays, *shared)
         return
-    block = max(1, min(-(-size // threads), _CHUNK_WORK // work))
+    block = max(1, min(size // (4 * threads), _CHUNK_WORK // work))
+    starts = iter(range(0, size, block))
 
-    def run(start: int) -> None:
-        function(*(array[start : start + block] for array in arrays), *shared)
+    def take_blocks() -> None:
+        for start in starts:
+            function(*(array[start : start + block] for array in arrays), *shared)
 
-    with ThreadPoolExecutor(threads) as pool:
-        list(pool.map(run, range(0, size, block)))
+    helpers = [_pool(threads, os.getpid()).submit(take_blocks) for _ in range(threads - 1)]
+    try:
+        take_blocks()
+    finally:
+        list(starts)  # after an interrupt, leave the helpers nothing more to take
+        for helper in helpers:
+            if not helper.cancel():
+                helper.result()
+
+
+@cache
+def _pool(threads: int, process: int) -> ThreadPoolExecutor:
+    """Kept between calls, as a thread is slow to start. A forked process has no threads, so it gets its own."""
+    return ThreadPoolExecutor(threads)
 
 
 def streams(rng: np.random.Generator, size: int) -> Streams:

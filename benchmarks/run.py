@@ -1,0 +1,112 @@
+"""Time the library beside plain NumPy, and over tenfold steps in size. Run with `make bench`."""
+
+import multiprocessing
+import os
+import platform
+import resource
+import statistics
+import sys
+import timeit
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+
+import baselines
+import numpy as np
+
+import cwlib as cw
+
+SIZES = (20, 50, 100, 200, 350, 500, 700)
+Problem = tuple[cw.CurieWeiss, float, cw.ShallowMade | None, int, bool]
+
+
+def seconds(work: Callable[[], object], repeats: int = 5) -> float:
+    """The median of several runs, after one that compiles."""
+    work()
+    return statistics.median(timeit.repeat(work, number=1, repeat=repeats))
+
+
+def cooled(n: int, b: float) -> tuple[cw.CurieWeiss, float]:
+    model = cw.CurieWeiss(n, 1 + b / n**0.5)
+    return model, cw.spontaneous_magnetization(model.beta)
+
+
+def figure_problems() -> Iterator[Problem]:
+    """The times behind Figs. 8 to 10, two for each point, with their weights."""
+    for n in SIZES:
+        critical = cw.CurieWeiss(n, 1)
+        made = cw.ShallowMade(cw.optimal_weights(critical))
+        for target in np.arange(2, 0.9 * n, 2) / n:
+            yield from ((cw.CurieWeiss(n, np.arctanh(target) / target), target, made, k, False) for k in (0, 1))
+        for steps in range(10, 411, 25):
+            made = cw.ShallowMade(cw.linearized_weights(critical, steps, n**-1.5))
+            yield from ((*cooled(n, 0.5), made, k, False) for k in (0, 1))
+            yield from ((*cooled(n, 2), network, 1, signed) for network in (made, None) for signed in (False, True))
+
+
+def compare_with_numpy() -> None:
+    model, rng = cw.CurieWeiss(200, 1), np.random.default_rng(0)
+    spins, weights = model.sample(50_000, rng), cw.optimal_weights(model)
+    made, data, module = cw.ShallowMade(weights), cw.CrossEntropy(spins), cw.networks.TiedMade(200)
+    points = sum(1 for _ in figure_problems()) // 2
+
+    def row(name: str, unit: str, scale: float, ours: Callable[[], object], plain: Callable[[], object]) -> None:
+        fast, slow = scale * seconds(ours), scale * seconds(plain, repeats=3)
+        print(f"| {name} | {fast:.3g} {unit} | {slow:.3g} {unit} | {slow / fast:.3g} |", flush=True)
+
+    print("| Work | cwlib | Plain NumPy | Ratio |\n|---|--:|--:|--:|")
+    row(
+        f"Figs. 8 to 10, {points} points",
+        "s",
+        1,
+        lambda: [cw.first_passage_time(m, x, made=q, sweeps=k, signed=s) for m, x, q, k, s in figure_problems()],
+        lambda: [baselines.passage_time(*problem) for problem in figure_problems()],
+    )
+    row(
+        "Metropolis, per attempt",
+        "ns",
+        1e9 / spins.size,
+        lambda: cw.metropolis(model, spins, 200, rng),
+        lambda: baselines.metropolis(model, spins, 200, rng),
+    )
+    row(
+        "Global move, per spin",
+        "ns",
+        1e9 / spins.size,
+        lambda: cw.global_move(model, spins, made, rng),
+        lambda: baselines.global_move(model, spins, weights, rng),
+    )
+    row(
+        "Full-batch epoch in torch, once counted",
+        "ms",
+        1e3,
+        lambda: module.descend(data, 1, 1e-4),
+        lambda: baselines.gradient(spins, weights),
+    )
+    schedule = cw.annealing_schedule(200, 0.5, 2)
+    annealing = seconds(lambda: cw.global_annealing(200, schedule, progress=False, rng=rng), repeats=3)
+    print(f"\nGlobal Annealing of 10 000 × 200 spins from β = 0.5 to 2: {annealing:.2g} s")
+
+
+def one_size(n: int) -> str:
+    """Run in a process of its own, so that the peak memory is that of this size."""
+    for size in (300, n):  # the first pass loads the compiled code
+        marks = [timeit.default_timer()]
+        made = cw.ShallowMade(cw.optimal_weights(cw.CurieWeiss(size, 1)))
+        marks.append(timeit.default_timer())
+        times = [cw.first_passage_time(*cooled(size, 2), made=made, sweeps=sweeps) for sweeps in (0, 1)]
+        marks.append(timeit.default_timer())
+    weights, passage = np.diff(marks)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+    return f"| {n} | {weights:.2g} s | {passage:.2g} s | {peak:.0f} MB | {times[0]:.4f} | {times[1]:.4f} |"
+
+
+def grow() -> None:
+    print("| N | Weights | Both times | Peak memory | τ_M | τ_M+L |\n|--:|--:|--:|--:|--:|--:|")
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1) as pool:
+        print(*pool.map(one_size, (100, 1000, 10_000, 100_000)), sep="\n", end="\n\n", flush=True)
+
+
+if __name__ == "__main__":
+    print(f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, NumPy {np.__version__}\n")
+    grow()  # first, as a child process inherits the peak memory of its parent
+    compare_with_numpy()

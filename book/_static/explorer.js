@@ -1,0 +1,10 @@
+// An explorer holds one picture for each position of its slider.
+document.addEventListener("input", ({ target }) => {
+  const explorer = target.closest(".explorer");
+  if (!explorer) return;
+  const frames = explorer.querySelectorAll("img");
+  frames.forEach((frame, index) => (frame.hidden = index !== target.valueAsNumber));
+  const { value } = frames[target.valueAsNumber].dataset;
+  explorer.querySelector(".value").textContent = value;
+  target.setAttribute("aria-valuetext", value);
+});

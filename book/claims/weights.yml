@@ -1,0 +1,32 @@
+settings: {n_small: 20, sizes: [20, 50, 100, 200, 350, 500, 700], beta: 1.0, n: 100}
+claims:
+  weights-equation:
+    place: Sec. III A 1
+    statement: Each optimal weight solves an equation with one integral and one sum.
+    tolerance_reason: The accuracy of the quadrature.
+  fig1-values:
+    place: Fig. 1
+    statement: The curves pass through the authors' published values.
+    verdict: reproduced with a caveat
+    note: Their figure shows $J^*_\ell/\beta$, as ours does; its caption has $J^*_\ell/\ell$.
+    tolerance_reason: The eight digits that we quote from the authors' repository, commit 32d39de.
+  infinite-size:
+    place: Sec. III A 2
+    statement: As $N \to \infty$ the weights tend to those of Fig. 1b, which vanish for $\beta \leq 1$.
+    tolerance_reason: Corrections of order $\ell/N$, with a coefficient of up to 5.
+  approximation-integral:
+    place: Sec. III A 3
+    statement: The small-weight approximation, given as a ratio of integrals, equals $c_N/[1 + (\ell - 2) c_N]$.
+    tolerance_reason: The accuracy of the quadrature.
+  fig2-improves:
+    place: Fig. 2
+    statement: At the transition the approximate weights lie just under the exact ones, and come closer as $N$ grows.
+    tolerance_reason: The first term dropped from the $\tanh$ is of relative order $1/\sqrt N$.
+  fig2-values:
+    place: Fig. 2
+    statement: The exact weights agree with the authors' published values.
+    tolerance_reason: The eight digits that we quote from the authors' repository, commit 32d39de.
+  adequate:
+    place: Sec. II C
+    statement: The shallow MADE is not exact, but it is good enough for this model.
+    tolerance_reason: We take good enough to mean less than one nat for the whole configuration.

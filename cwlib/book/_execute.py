@@ -1,0 +1,118 @@
+"""Run one chapter with papermill, and collect the verdicts on its claims."""
+
+import copy
+import os
+import re
+import sys
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import nbformat
+import papermill
+from jupyter_client.kernelspec import KernelSpecManager
+from jupyter_client.manager import KernelManager
+from nbclient.exceptions import CellTimeoutError, DeadKernelError
+
+from . import _claims
+from ._sources import BUILDING, BuildError, defaults
+
+_PEAK_MEMORY = "import resource; print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)"
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A chapter as the site will show it. One that was left out of the build has no `seconds`."""
+
+    notebook: Any
+    parameters: dict[str, Any]
+    claims: list[_claims.Claim]
+    seconds: float | None = None
+    peak_megabytes: float | None = None
+
+
+def left_out(name: str, notebook: Any, folder: Path) -> Outcome:
+    claims = [claim.skipped("Its chapter was left out of this build.") for claim in _listed(name, folder).values()]
+    return Outcome(_numbered(notebook), {}, claims)
+
+
+def execute(name: str, notebook: Any, parameters: dict[str, Any], folder: Path, timeout: int) -> Outcome:
+    """Run `notebook` in `folder`. Raise if a cell fails, or if a listed claim fails or is never checked."""
+    listed, source, started = _listed(name, folder), _numbered(notebook), time.perf_counter()
+    source.cells.append(nbformat.v4.new_code_cell(_PEAK_MEMORY))
+    executed = _run(name, source, parameters, folder, timeout)
+    peak = int(executed.cells.pop().outputs[-1].text) / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+
+    claims, problems = [], []
+    for cell in executed.cells:
+        for output in cell.get("outputs", []):
+            if output.get("name") == "stderr":
+                print(f"\n{_place(name, cell)} warns: {output.text.strip()}", file=sys.stderr)
+            if "claim" in output.get("metadata", {}):
+                claims.append(claim := _claims.from_json(output.metadata["claim"]))
+                if claim.verdict == _claims.FAILED:
+                    lines = "".join(f"\n    {line}" for line in claim.evidence_lines())
+                    problems.append(f"{_place(name, cell)}: the claim {claim.id} failed. {claim.statement}{lines}")
+    checked = [claim.id for claim in claims]
+    for claim_id in listed:
+        if (count := checked.count(claim_id)) != 1:
+            problems.append(f"chapter {name}: the claim {claim_id} is {'checked twice' if count else 'missing'}")
+    if problems:
+        raise BuildError("\n".join(problems))
+    return Outcome(executed, defaults(notebook) | parameters, claims, time.perf_counter() - started, peak)
+
+
+def _run(name: str, notebook: Any, parameters: dict[str, Any], folder: Path, timeout: int) -> Any:
+    # With no folders to search, the only kernel is this interpreter, whatever `python3` means to the user's Jupyter.
+    manager = KernelManager(kernel_name="python3", kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
+    environment = os.environ | {BUILDING: "1", "TQDM_DISABLE": "1", "IPYTHONDIR": str(folder.parent / ".ipython")}
+    source, result = folder / f"{name}.ipynb", folder.parent / ".executed.ipynb"
+    nbformat.write(notebook, source)
+    try:
+        manager.start_kernel(cwd=str(folder), env=environment, extra_arguments=["--log-level=ERROR"])
+        return papermill.execute_notebook(
+            # papermill formats the paths that it is given, so braces in them must be doubled.
+            *(str(path).replace("{", "{{").replace("}", "}}") for path in (source, result)),
+            parameters,
+            kernel_name="python3",
+            language="python",
+            progress_bar=False,
+            request_save_on_cell_execute=False,
+            execution_timeout=timeout,
+            km=manager,
+        )
+    except (papermill.PapermillExecutionError, CellTimeoutError, DeadKernelError) as error:
+        cells = nbformat.read(result, as_version=4).cells
+        cell = [cell for cell in cells if cell.metadata.get("papermill", {}).get("start_time")][-1]
+        if isinstance(error, papermill.PapermillExecutionError):
+            trace = re.sub(r"\x1b\[[0-9;]*m", "", "\n".join(error.traceback[1:]))
+            cause = f"{error.ename}: {error.evalue}\n{trace}"
+        else:
+            cause = "the kernel died" if isinstance(error, DeadKernelError) else f"timed out after {timeout} s"
+            cause += f"\n{cell.source}"
+        raise BuildError(f"{_place(name, cell)}: {cause}") from None
+    finally:
+        if manager.has_kernel:
+            manager.shutdown_kernel(now=True)
+
+
+def _listed(name: str, folder: Path) -> dict[str, _claims.Claim]:
+    try:
+        return _claims.load(folder, name)[1]
+    except ValueError as error:
+        raise BuildError(str(error)) from None
+
+
+def _numbered(notebook: Any) -> Any:
+    """A copy with no outputs, whose cells remember their place while others are inserted."""
+    notebook = copy.deepcopy(notebook)
+    for number, cell in enumerate(notebook.cells, start=1):
+        cell.metadata["number"] = number
+        if cell.cell_type == "code":
+            cell.outputs, cell.execution_count = [], None
+    return notebook
+
+
+def _place(name: str, cell: Any) -> str:
+    return f"chapter {name}, cell {cell.metadata.get('number', 'of the given parameters')}"

@@ -1,0 +1,55 @@
+"""A matplotlib figure as a picture, and as the numbers that it plots."""
+
+import csv
+import io
+from collections.abc import Iterator
+from string import ascii_lowercase
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.container import ErrorbarContainer
+from matplotlib.figure import Figure
+
+
+def panels(figure: Figure) -> dict[str, Axes]:
+    return dict(zip(ascii_lowercase, (axes for axes in figure.axes if axes.get_label() != "<colorbar>"), strict=False))
+
+
+def png(figure: Figure, dpi: int) -> bytes:
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format="png", dpi=dpi, pil_kwargs={"compress_level": 1})
+    return buffer.getvalue()
+
+
+def svg(figure: Figure) -> str:
+    buffer = io.StringIO()
+    figure.savefig(buffer, format="svg", metadata={"Date": None, "Creator": None})
+    return buffer.getvalue()
+
+
+def plotted_numbers(figure: Figure) -> str:
+    """CSV with a row per point of each labelled curve. A label that starts with _ stays out of the legend only."""
+    buffer = io.StringIO()
+    writer = csv.writer(buffer, lineterminator="\n")
+    writer.writerow(["panel", "series", "x_label", "y_label", "x", "y", "y_error"])
+    for panel, axes in panels(figure).items():
+        for label, points in _series(axes):
+            names = (text.lstrip("_").replace("$", "") for text in (label, axes.get_xlabel(), axes.get_ylabel()))
+            start = [panel, *names]
+            writer.writerows([*start, *(f"{x:.12g}" for x in point), ""][:7] for point in points)
+    return buffer.getvalue()
+
+
+def _series(axes: Axes) -> Iterator[tuple[str, Any]]:
+    for line in axes.lines:
+        if not (label := str(line.get_label())).startswith(("_child", "_nolegend")):
+            yield label, line.get_xydata()
+    for container in axes.containers:
+        if isinstance(container, ErrorbarContainer):
+            line, _, bars = container.lines
+            errors = [np.ptp(bar[:, 1]) / 2 if len(bar) else np.nan for bar in bars[-1].get_segments()]
+            yield str(container.get_label()), np.column_stack([line.get_xydata(), errors])
+    for image in axes.images:
+        for index, row in enumerate(np.asarray(image.get_array())):
+            yield f"row {index} of the matrix: x is the column and y the entry", enumerate(row)

@@ -1,0 +1,41 @@
+"""One look for every figure: Okabe and Ito's colour-blind-safe palette, on white in both site themes."""
+
+import matplotlib as mpl
+import numpy as np
+from cycler import cycler
+
+PALETTE = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]
+
+
+def use_style() -> None:
+    mpl.rcParams.update(
+        {
+            "figure.figsize": (7, 3.1),
+            "figure.facecolor": "white",
+            "figure.constrained_layout.use": True,
+            "font.size": 10,
+            "axes.prop_cycle": cycler(color=PALETTE),
+            "axes.spines.top": False,
+            "axes.spines.right": False,
+            "lines.linewidth": 1.6,
+            "lines.markersize": 4,
+            "legend.frameon": False,
+            "legend.fontsize": 9,
+            "legend.handlelength": 1.6,
+            "legend.labelspacing": 0.3,
+            "image.cmap": "viridis",
+            "svg.hashsalt": "cwlib",
+        }
+    )
+
+
+def shades(count: int) -> list[str]:
+    """Colours for `count` ordered curves, from dark to light, that also read in grey.
+
+    Examples
+    --------
+    >>> from cwlib.book import shades
+    >>> len(set(shades(7)))
+    7
+    """
+    return [mpl.colors.to_hex(colour) for colour in mpl.colormaps["viridis"](np.linspace(0, 0.85, count))]

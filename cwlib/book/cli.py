@@ -1,0 +1,57 @@
+"""The `cwlib` command."""
+
+import argparse
+import signal
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from .. import __version__
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    options = vars(_parser().parse_args(arguments))
+    # Imported late, so that --help and --version answer at once
+    from ._build import build
+    from ._sources import BuildError
+
+    for number in (signal.SIGTERM, signal.SIGHUP):
+        if signal.getsignal(number) is not signal.SIG_IGN:
+            signal.signal(number, signal.default_int_handler)
+    try:
+        build(**options)
+    except (BuildError, OSError) as error:
+        print(f"\ncwlib: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("\ncwlib: interrupted", file=sys.stderr)
+        return 130
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="cwlib", description="Build the book that comes with cwlib.")
+    parser.add_argument("--version", action="version", version=f"cwlib {__version__}")
+    summary = "execute the chapters afresh, check their claims and write the site"
+    add = parser.add_subparsers(required=True).add_parser("build", help=summary, description=summary).add_argument
+    add("chapters", nargs="*", metavar="CHAPTER", help="the chapters to execute, such as model (default: all)")
+    add("--out", type=Path, default=Path("_build"), metavar="DIR", help="write the site to DIR/html (default: _build)")
+    add(
+        "-p",
+        dest="parameters",
+        nargs=2,
+        action="append",
+        default=[],
+        metavar=("NAME", "VALUE"),
+        help="set a parameter, to a number or a list such as '[20, 50]', in each chapter that has it; may be repeated",
+    )
+    add("--repository", metavar="URL", help="the GitHub address for the Binder and source buttons")
+    add("--branch", metavar="NAME", help="the branch that those buttons open (default: main)")
+    add("--timeout", type=_seconds, default=900, metavar="SECONDS", help="the longest a cell may run (default: 900)")
+    return parser
+
+
+def _seconds(text: str) -> int:
+    if not (text.isdecimal() and 1 <= int(text) <= 10**6):
+        raise argparse.ArgumentTypeError(f"must be a whole number of seconds from 1 to 1000000, got {text!r}")
+    return int(text)

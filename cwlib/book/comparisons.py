@@ -1,0 +1,69 @@
+"""The evidence for a claim: a computed value against an expected one."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Of an array, only the entry that comes closest to failing is kept."""
+
+    quantity: str
+    relation: str
+    computed: float | None  # None if it is not finite, which JSON cannot hold
+    expected: float | None
+    tolerance: float
+    holds: bool
+
+    def texts(self) -> tuple[str, str, str]:
+        """The expected value, the computed value and the tolerance, with digits enough to tell them apart."""
+        digits = 4
+        if self.tolerance and self.expected:
+            digits = int(np.clip(np.log10(abs(self.expected) / self.tolerance) + 2, 4, 12))
+        expected, computed = ("not finite" if x is None else f"{x:.{digits}g}" for x in (self.expected, self.computed))
+        if self.relation == "close":
+            return expected, computed, f"± {self.tolerance:.2g}"
+        return f"{self.relation} {expected}", computed, "a bound"
+
+
+def close(
+    quantity: str, computed: ArrayLike, expected: ArrayLike, *, atol: ArrayLike = 0, rtol: float = 0
+) -> Comparison:
+    """Every entry of `computed` is within `atol` + `rtol` × abs(`expected`) of `expected`.
+
+    Examples
+    --------
+    >>> from cwlib.book import close
+    >>> close("slope", [1.01, 0.97], 1, atol=0.05).computed
+    0.97
+    """
+    return _worst(quantity, "close", computed, expected, np.asarray(atol) + rtol * np.abs(expected))
+
+
+def below(quantity: str, computed: ArrayLike, bound: ArrayLike) -> Comparison:
+    """Every entry of `computed` is less than `bound`."""
+    return _worst(quantity, "below", computed, bound, 0)
+
+
+def above(quantity: str, computed: ArrayLike, bound: ArrayLike) -> Comparison:
+    """Every entry of `computed` is greater than `bound`."""
+    return _worst(quantity, "above", computed, bound, 0)
+
+
+def _worst(quantity: str, relation: str, *values: ArrayLike) -> Comparison:
+    computed, expected, tolerance = (array.astype(float).ravel() for array in np.broadcast_arrays(*values))
+    if not computed.size:
+        raise ValueError(f"computed must hold at least one number, but {quantity!r} has none")
+    with np.errstate(all="ignore"):
+        gap = computed - expected
+        if relation == "close":
+            holds, strain = np.abs(gap) <= tolerance, np.abs(gap) / np.maximum(tolerance, 1e-300)
+        else:
+            strain = gap if relation == "below" else -gap
+            holds = strain < 0
+    holds &= np.isfinite(gap) & np.isfinite(tolerance)
+    worst = np.lexsort((strain, ~holds))[-1]
+    value, goal = (float(x[worst]) if np.isfinite(x[worst]) else None for x in (computed, expected))
+    return Comparison(quantity, relation, value, goal, float(np.nan_to_num(tolerance[worst])), bool(holds[worst]))
