@@ -8,6 +8,8 @@ execute:
 bibtex_bibfiles: [book/references.bib]
 html:
   extra_footer: An independent companion to the paper by Del Bono, Ricci-Tersenghi and Zamponi. MIT licence.
+latex:
+  use_jupyterbook_latex: false  # it would number the figures
 parse:
   myst_enable_extensions: [dollarmath]
 sphinx:
@@ -31,9 +33,12 @@ sphinx:
     html_css_files: [book.css]
     html_js_files: [explorer.js]
     html_favicon: book/_static/icon.svg
+    html_context: {default_mode: auto}
     html_theme_options:
       navbar_persistent: []  # or the page has two search bars and a dead menu button
     nb_ipywidgets_js: {}
+    nb_merge_streams: true
+    nb_render_markdown_format: myst
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code
     myst_heading_anchors: 2

@@ -15,7 +15,7 @@ claims:
     statement: As $N \to \infty$ the weights tend to those of Fig. 1b, which vanish for $\beta \leq 1$.
     tolerance_reason: Corrections of order $\ell/N$, with a coefficient of up to 5.
   approximation-integral:
-    place: Sec. III A 3
+    place: Sec. III A 2 and 3
     statement: The small-weight approximation, given as a ratio of integrals, equals $c_N/[1 + (\ell - 2) c_N]$.
     tolerance_reason: The accuracy of the quadrature.
   fig2-improves:

@@ -10,9 +10,10 @@ from typing import Any
 from . import _report
 from ._claims import UNCHECKED
 from ._execute import Outcome, execute, left_out
+from ._notebooks import parse_parameters, read_notebooks
 from ._pages import fill, write_page
 from ._publish import check_destination, publish
-from ._sources import SOURCES, BuildError, find_book, parse_parameters, read_notebooks
+from ._sources import SOURCES, BuildError, find_book
 from ._sphinx import render, repository_settings
 
 

@@ -1,6 +1,7 @@
 """Run one chapter with papermill, and collect the verdicts on its claims."""
 
 import copy
+import logging
 import os
 import re
 import sys
@@ -12,11 +13,13 @@ from typing import Any
 import nbformat
 import papermill
 from jupyter_client.kernelspec import KernelSpecManager
-from jupyter_client.manager import KernelManager
+from jupyter_client.manager import AsyncKernelManager
+from jupyter_core.utils import run_sync
 from nbclient.exceptions import CellTimeoutError, DeadKernelError
 
 from . import _claims
-from ._sources import BUILDING, BuildError, defaults
+from ._notebooks import defaults
+from ._sources import BUILDING, BuildError
 
 _PEAK_MEMORY = "import resource; print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)"
 
@@ -65,26 +68,25 @@ def execute(name: str, notebook: Any, parameters: dict[str, Any], folder: Path, 
 
 def _run(name: str, notebook: Any, parameters: dict[str, Any], folder: Path, timeout: int) -> Any:
     # With no folders to search, the only kernel is this interpreter, whatever `python3` means to the user's Jupyter.
-    manager = KernelManager(kernel_name="python3", kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
+    manager = AsyncKernelManager(kernel_name="python3", kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
     environment = os.environ | {BUILDING: "1", "TQDM_DISABLE": "1", "IPYTHONDIR": str(folder.parent / ".ipython")}
-    source, result = folder / f"{name}.ipynb", folder.parent / ".executed.ipynb"
-    nbformat.write(notebook, source)
+    started = [notebook.cells[0]]
+    logging.getLogger("papermill").setLevel(logging.CRITICAL)  # failures are reported below, with their place
     try:
-        manager.start_kernel(cwd=str(folder), env=environment, extra_arguments=["--log-level=ERROR"])
+        run_sync(manager.start_kernel)(cwd=str(folder), env=environment, extra_arguments=["--log-level=ERROR"])
         return papermill.execute_notebook(
-            # papermill formats the paths that it is given, so braces in them must be doubled.
-            *(str(path).replace("{", "{{").replace("}", "}}") for path in (source, result)),
+            notebook,
+            None,
             parameters,
             kernel_name="python3",
             language="python",
             progress_bar=False,
-            request_save_on_cell_execute=False,
+            on_cell_start=lambda cell, cell_index: started.append(cell),
             execution_timeout=timeout,
             km=manager,
         )
     except (papermill.PapermillExecutionError, CellTimeoutError, DeadKernelError) as error:
-        cells = nbformat.read(result, as_version=4).cells
-        cell = [cell for cell in cells if cell.metadata.get("papermill", {}).get("start_time")][-1]
+        cell = started[-1]
         if isinstance(error, papermill.PapermillExecutionError):
             trace = re.sub(r"\x1b\[[0-9;]*m", "", "\n".join(error.traceback[1:]))
             cause = f"{error.ename}: {error.evalue}\n{trace}"
@@ -94,7 +96,7 @@ def _run(name: str, notebook: Any, parameters: dict[str, Any], folder: Path, tim
         raise BuildError(f"{_place(name, cell)}: {cause}") from None
     finally:
         if manager.has_kernel:
-            manager.shutdown_kernel(now=True)
+            run_sync(manager.shutdown_kernel)(now=True)
 
 
 def _listed(name: str, folder: Path) -> dict[str, _claims.Claim]:

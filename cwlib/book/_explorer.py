@@ -8,10 +8,9 @@ from dataclasses import dataclass
 
 import ipywidgets
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
-
-from ._figures import png
 
 
 @dataclass(frozen=True)
@@ -29,7 +28,7 @@ class Explorer:
         picture = ipywidgets.HTML()
 
         def redraw(_: object = None) -> None:
-            picture.value = self._image(slider.value, self._frame(slider.value, dpi=130), 'style="max-width: 100%"')
+            picture.value = self._image(slider.value, 130, 'style="max-width: 100%"')
 
         slider.observe(redraw, "value")
         redraw()
@@ -39,10 +38,8 @@ class Explorer:
         """book/_static/explorer.js brings this to life."""
         frames = []
         for index, value in enumerate(self.values):
-            small = io.BytesIO()
-            Image.open(io.BytesIO(self._frame(index, dpi=200))).convert("RGB").quantize(48).save(small, format="png")
             hidden = "" if index == self.start else " hidden"
-            frames.append(self._image(index, small.getvalue(), f'class="dark-light" data-value="{value:g}"{hidden}'))
+            frames.append(self._image(index, 170, f'class="dark-light" data-value="{value:g}"{hidden}'))
         shown, label = f"{self.values[self.start]:g}", html.escape(self.label)
         return (
             f'<div class="explorer"><label><span>{label} = <span class="value">{shown}</span></span>'
@@ -50,14 +47,15 @@ class Explorer:
             f'aria-label="{label}" aria-valuetext="{shown}"></label>{"".join(frames)}</div>'
         )
 
-    def _frame(self, index: int, dpi: int) -> bytes:
+    def _image(self, index: int, dpi: int, attributes: str) -> str:
         # Fixed margins keep the axes still from frame to frame, and halve the drawing time.
-        figure = Figure(figsize=(7, 2.8), layout="none")
+        figure = Figure(figsize=(7, 2.8), dpi=dpi)
+        figure.set_layout_engine("none")
         self.draw(figure.add_axes((0.1, 0.17, 0.87, 0.79)), self.values[index])
-        return png(figure, dpi)
-
-    def _image(self, index: int, data: bytes, attributes: str) -> str:
+        pixels, size = FigureCanvasAgg(figure).print_to_buffer()
+        # With few colours a frame takes about 8 kB, so that a page can hold all of its frames.
+        picture, buffer = Image.frombytes("RGBA", size, pixels).quantize(48), io.BytesIO()
+        picture.save(buffer, format="webp", lossless=True, method=1)
         alt = html.escape(f"{self.alt} Shown: {self.label} = {self.values[index]:g}.")
-        return (
-            f'<img alt="{alt}" width="700" {attributes} src="data:image/png;base64,{base64.b64encode(data).decode()}">'
-        )
+        data = base64.b64encode(buffer.getvalue()).decode()
+        return f'<img alt="{alt}" width="700" {attributes} src="data:image/webp;base64,{data}">'

@@ -16,9 +16,9 @@ def panels(figure: Figure) -> dict[str, Axes]:
     return dict(zip(ascii_lowercase, (axes for axes in figure.axes if axes.get_label() != "<colorbar>"), strict=False))
 
 
-def png(figure: Figure, dpi: int) -> bytes:
+def png(figure: Figure) -> bytes:
     buffer = io.BytesIO()
-    figure.savefig(buffer, format="png", dpi=dpi, pil_kwargs={"compress_level": 1})
+    figure.savefig(buffer, format="png", dpi=200)
     return buffer.getvalue()
 
 

@@ -20,19 +20,19 @@ _ANCHORS = {"claim": r'page\.check\(\s*"([\w-]+)"', "figure": r'page\.figure\(\s
 
 def write_page(name: str, outcome: Outcome, folder: Path, insertions: dict[str, str]) -> list[int | None]:
     """Write the page and its figures in `folder`. Return, for each cell, the number of the cell that it came from."""
-    cells, origins = [], []
+    cells: list[Any] = []
+    origins: list[int | None] = []
     for cell in outcome.notebook.cells:
         before, after = [], []
         if cell.cell_type == "code":
             before = [f"({kind}-{x})=" for kind, call in _ANCHORS.items() for x in re.findall(call, cell.source)]
-            if "injected-parameters" in cell.metadata.get("tags", []):
+            tags = cell.metadata.get("tags", [])
+            if "injected-parameters" in tags:
                 before.append(_GIVEN)
-            after = [_prose(output, folder) for output in cell.outputs if "text/markdown" in output.get("data", {})]
-            cell.outputs = [
-                output
-                for output in cell.outputs
-                if "text/markdown" not in output.get("data", {}) and output.get("name") != "stderr"
-            ]
+            cell.outputs = [output for output in cell.outputs if output.get("name") != "stderr"]
+            if "hide-cell" not in tags:  # a solution keeps its prose inside the fold
+                after = [_prose(output, folder) for output in cell.outputs if _is_prose(output)]
+                cell.outputs = [output for output in cell.outputs if not _is_prose(output)]
         else:
             cell.source = fill(cell.source, insertions)
         if not cells and outcome.seconds is None:
@@ -48,6 +48,10 @@ def write_page(name: str, outcome: Outcome, folder: Path, insertions: dict[str, 
 def fill(text: str, insertions: dict[str, str]) -> str:
     """Replace each comment ``<!-- name -->``, which Jupyter hides, by what the build generated for it."""
     return re.sub(r"<!-- (\w+) -->", lambda match: insertions.get(match[1], match[0]), text)
+
+
+def _is_prose(output: Any) -> bool:
+    return "text/markdown" in output.get("data", {})
 
 
 def _prose(output: Any, folder: Path) -> str:

@@ -59,13 +59,15 @@ def render(staging: Path, settings: dict[str, Any], origins: dict[str, list[int 
         raise BuildError("Sphinx failed:\n" + re.sub(r"book/([\w-]+)\.ipynb:(\d{5,}):", place, warnings))
 
     site = staging / "_build" / "html"
-    _drop_unused_mathjax(site / "_static" / "mathjax")
+    _lighten(site / "_static")
     return site
 
 
-def _drop_unused_mathjax(folder: Path) -> None:
-    """Most of its 24 MB are other bundles, and node.js builds of the speech engine."""
-    for path in [*folder.glob("*.js"), folder / "adaptors"]:
+def _lighten(static: Path) -> None:
+    # This 1.5 MB script only redraws icons that the theme's style sheet already takes from a font.
+    (static / "scripts" / "fontawesome.js").write_text("")
+    # Most of MathJax's 24 MB are bundles that no page loads.
+    for path in [*static.glob("mathjax/*.js"), static / "mathjax" / "adaptors"]:
         if path.is_dir():
             shutil.rmtree(path)
         elif path.name != "tex-chtml.js":

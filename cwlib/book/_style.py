@@ -3,6 +3,8 @@
 import matplotlib as mpl
 import numpy as np
 from cycler import cycler
+from matplotlib import ticker
+from matplotlib.axes import Axes
 
 PALETTE = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]
 
@@ -14,6 +16,7 @@ def use_style() -> None:
             "figure.facecolor": "white",
             "figure.constrained_layout.use": True,
             "font.size": 10,
+            "axes.titlesize": 10,
             "axes.prop_cycle": cycler(color=PALETTE),
             "axes.spines.top": False,
             "axes.spines.right": False,
@@ -39,3 +42,16 @@ def shades(count: int) -> list[str]:
     7
     """
     return [mpl.colors.to_hex(colour) for colour in mpl.colormaps["viridis"](np.linspace(0, 0.85, count))]
+
+
+def tidy_log_ticks(axes: Axes) -> None:
+    """Label a short log axis at 1, 2, 5 in plain numbers, where matplotlib's own labels collide."""
+    for axis in (axes.xaxis, axes.yaxis):
+        if axis.get_scale() == "log":
+            axis.set_minor_formatter(ticker.NullFormatter())
+            if (
+                isinstance(axis.get_major_locator(), ticker.LogLocator)
+                and np.ptp(np.log10(axis.get_view_interval())) < 2.2
+            ):
+                axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5), numticks=10))
+                axis.set_major_formatter("{x:g}")

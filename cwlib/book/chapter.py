@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 from . import _claims, _figures
 from ._explorer import Explorer
 from ._sources import BUILDING, find_book
-from ._style import use_style
+from ._style import tidy_log_ticks, use_style
 from .comparisons import Comparison
 
 
@@ -42,15 +42,17 @@ class Chapter:
 
     def figure(self, figure: Figure, name: str, *, caption: str, alt: str) -> None:
         """Letter the panels and show `figure`. The site offers it as ``name.svg``, and its numbers as ``name.csv``."""
-        if len(panels := _figures.panels(figure)) > 1:
-            for letter, axes in panels.items():
-                axes.set_title(f"({letter})", loc="left", fontsize=10, fontweight="bold")
+        panels = _figures.panels(figure)
+        for letter, axes in panels.items():
+            tidy_log_ticks(axes)
+            if len(panels) > 1:
+                axes.set_title(f"({letter})", loc="left", fontweight="bold")
         plt.close(figure)
         if self._building:
             files = {"svg": _figures.svg(figure), "csv": _figures.plotted_numbers(figure)}
             display(Markdown(caption), metadata={"figure": {"name": name, "alt": alt, "files": files}})
         else:
-            display(Image(_figures.png(figure, dpi=200), retina=True, alt=alt), Markdown(caption))
+            display(Image(_figures.png(figure), retina=True, alt=alt), Markdown(caption))
 
     def explore(
         self,

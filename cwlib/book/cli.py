@@ -15,9 +15,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     from ._build import build
     from ._sources import BuildError
 
-    for number in (signal.SIGTERM, signal.SIGHUP):
-        if signal.getsignal(number) is not signal.SIG_IGN:
-            signal.signal(number, signal.default_int_handler)
+    # Whatever stops the build should let it stop its kernel and tidy up.
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, signal.default_int_handler)
     try:
         build(**options)
     except (BuildError, OSError) as error:

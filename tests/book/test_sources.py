@@ -1,0 +1,78 @@
+"""The committed notebooks, claims and set-up files agree with each other."""
+
+import re
+import subprocess
+import sys
+import tomllib
+
+import pytest
+import yaml
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+from small_book import ROOT
+
+import cwlib as cw
+from cwlib import book
+from cwlib.book import _claims
+from cwlib.book._notebooks import defaults, read_notebooks
+
+NOTEBOOKS, LANDING = read_notebooks(ROOT)
+CHAPTERS = [name for name in NOTEBOOKS if name != LANDING]
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+
+
+def source(name, kind):
+    return "\n".join(cell.source for cell in NOTEBOOKS[name].cells if cell.cell_type == kind)
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_notebooks_hold_no_outputs_and_no_markup_that_jupyter_shows_raw(name):
+    assert not any(cell.get("outputs") for cell in NOTEBOOKS[name].cells)
+    assert not re.search(r"```\{|:::|\{\w+\}`|^\(.*\)=$", source(name, "markdown"), re.MULTILINE)
+
+
+@pytest.mark.parametrize("name", CHAPTERS)
+def test_each_chapter_has_its_parts(name):
+    assert "## Summary" in source(name, "markdown") and ".explore(" in source(name, "code")
+    assert sum("hide-cell" in cell.metadata.get("tags", []) for cell in NOTEBOOKS[name].cells) in (2, 3)
+    for parameter in defaults(NOTEBOOKS[name]):
+        assert len(re.findall(rf"\b{parameter}\b", source(name, "code"))) > 1
+
+
+@pytest.mark.parametrize("name", CHAPTERS)
+def test_claims_apply_at_the_committed_parameters(name):
+    settings, parameters = _claims.load(ROOT / "book", name)[0], defaults(NOTEBOOKS[name])
+    assert settings.items() <= parameters.items()
+    # The results chapter's n governs only its explorer.
+    assert parameters.keys() - settings.keys() <= {"seed", "n" if name == "results" else ""}
+
+
+def test_every_figure_of_the_paper_has_a_claim():
+    places = " ".join(claim.place or "" for name in CHAPTERS for claim in _claims.load(ROOT / "book", name)[1].values())
+    assert {int(number) for number in re.findall(r"Fig\. (\d+)", places)} == set(range(1, 11))
+
+
+def test_the_reference_lists_exactly_the_public_names():
+    listed = re.findall(r"\.\. auto\w+:: (\w+)", (ROOT / "book" / "api.md").read_text())
+    assert sorted(listed) == sorted(cw.__all__ + cw.networks.__all__ + book.__all__)
+
+
+def test_binder_gets_what_the_package_needs():
+    *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    assert pip == {"pip": ["-e ."]} and "python=3.11" in conda and PROJECT["requires-python"] == ">=3.11"
+    renamed = {entry.replace("pytorch-cpu", "torch").replace("matplotlib-base", "matplotlib") for entry in conda}
+    assert renamed - {"python=3.11", "pip", "jupyterlab"} <= set(PROJECT["dependencies"])
+    assert any(entry.startswith("pytorch-cpu") for entry in conda)
+
+
+def test_every_dependency_is_pinned_within_its_range():
+    lines = (ROOT / "constraints.txt").read_text().splitlines()[1:]
+    pins = {canonicalize_name(name): version for name, version in (line.split("==") for line in lines)}
+    for requirement in map(Requirement, PROJECT["dependencies"] + PROJECT["optional-dependencies"]["dev"]):
+        assert pins[canonicalize_name(requirement.name)] in requirement.specifier
+
+
+def test_the_readme_example_runs():
+    code = re.search(r"```python\n(.*?)```", (ROOT / "README.md").read_text(), re.DOTALL)[1]
+    estimate, exact = subprocess.check_output([sys.executable, "-c", code], text=True).split()[-2:]
+    assert float(estimate) == pytest.approx(float(exact), abs=0.05)
