@@ -91,10 +91,10 @@ class CrossEntropy:
 def linearized_weights(model: CurieWeiss, steps: float, rate: ArrayLike) -> Floats:
     r"""The weights after `steps` of gradient flow from zero, to first order in J.
 
-    .. math:: J_\ell(t) = J^\mathrm{app}_\ell \left(1 - e^{-\eta_\ell H_\ell(0) t}\right),
-              \qquad H_\ell(0) = (\ell - 1)(1 + (\ell - 2) c_N)
+    .. math:: J_\ell(t) = J^\mathrm{app}_\ell \left(1 - e^{-\eta_\ell H_\ell(0) t}\right)
 
-    `rate` is one number or one per weight; entry 0 is then ignored.
+    Here :math:`H_\ell(0) = (\ell - 1)(1 + (\ell - 2) c_N)`. `rate` is one number or one per weight, whose entry 0
+    is ignored.
 
     Examples
     --------

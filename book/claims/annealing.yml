@@ -15,15 +15,15 @@ claims:
   run-free-energy:
     statement: The run finds $\log Z$ at every temperature, with honest error bars.
     tolerance_reason: Several times the largest error bar; and four standard errors of a root mean square over 44 values.
-  contest-sweeps:
-    statement: Over a whole run at equal cost, adding sweeps beats global moves alone.
-    tolerance_reason: Three standard errors over the seeds.
-  contest-local:
-    statement: From a symmetric start, local moves alone beat both strategies that use a network.
+  contest-slow:
+    statement: With slow training, local moves alone win a whole run at equal cost, and mixed moves beat global ones.
     tolerance_reason: Three standard errors over the seeds.
   contest-tuning:
-    statement: Global moves alone need small steps and enough training; with sweeps, the step hardly matters.
+    statement: Global moves alone then need small steps and the right share of training.
     tolerance_reason: Three standard errors over the seeds; and twice the distance of an exact sample.
+  contest-quick:
+    statement: With quick training, sweeps gain nothing for small steps in temperature, and are still needed for large ones.
+    tolerance_reason: The sign of the lead for the first part, and three standard errors over the seeds for the second.
   one-state:
-    statement: From a start in one state, only the network restores the balance.
+    statement: From a start in one state, the network restores the balance and local moves do not.
     tolerance_reason: 4.5 standard errors of a fair coin.

@@ -25,7 +25,7 @@ claims:
     tolerance_reason: Rounding.
   linear-system:
     place: Sec. III B
-    statement: First-passage times solve $(1 - Q)\,\tau = 1$, and take linear time for single local steps.
+    statement: First-passage times solve $(1 - Q)\,\tau = 1$, which for single local steps reduces to one pass over the states.
     tolerance_reason: Rounding.
   long-times:
     statement: The longest times behind Fig. 8 are beyond the reach of inverting $1 - Q$ in double precision.
@@ -39,5 +39,5 @@ claims:
     statement: The analytic times agree with the authors' published values.
     tolerance_reason: The accuracy of the values that we quote from the authors' repository, commit 32d39de.
   chain-approximate:
-    statement: With a half-trained network, real spins are slower than the chain in $m$, by a few percent.
+    statement: With a half-trained network, real spins are a few percent slower than the chain in $m$, for global moves alone and for a signed target.
     tolerance_reason: Three standard errors to show that there is a gap, and 10% as the most that we would call a few.

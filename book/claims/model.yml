@@ -3,7 +3,7 @@ claims:
   transition:
     place: Sec. II A
     statement: The model orders below $T_c = 1$, with a magnetization that solves $m^* = \tanh \beta m^*$.
-    tolerance_reason: $2/\sqrt N$, the size of the fluctuations of $m$ this far from the transition.
+    tolerance_reason: $2/\sqrt N$, the size of the fluctuations of $m$ away from the transition; and the width of the critical window.
   correlation-integral:
     place: Sec. III A 3
     statement: $c_N$ is a ratio of two integrals over one auxiliary field.

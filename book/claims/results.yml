@@ -28,7 +28,7 @@ claims:
     statement: From $b \approx 1.5$, local moves pay.
     verdict: reproduced with a caveat
     note: This holds at the paper's sizes. The threshold [rises with size](large.ipynb).
-    tolerance_reason: The paper gives the threshold to the nearest half.
+    tolerance_reason: We read the threshold to the nearest half.
   fig8-values:
     place: Fig. 8
     statement: The ratios agree with the authors' published times.
@@ -41,12 +41,16 @@ claims:
     tolerance_reason: One unit in the last digit that the paper gives.
   undertrained:
     place: Fig. 9a
-    statement: Shorter training hurts global moves alone more than mixed moves, so that $R < R_\infty$.
-    tolerance_reason: Inequalities between exact numbers.
+    statement: Shorter training hurts global moves alone more than mixed moves, so that $R$ rises with $t$.
+    tolerance_reason: The accuracy of the times, once the curve is flat.
   paid-ratio:
     place: Fig. 9b
     statement: Once training is paid for, $\hat R$ stays near 1 or below.
     tolerance_reason: We read near 1 as within a fifth of the way to the worst case, which is 2.
+  mixed-cheaper:
+    place: Sec. IV B
+    statement: With the best training time for each, mixed moves cost less than global moves alone.
+    tolerance_reason: An inequality between exact numbers.
   fig9-values:
     place: Fig. 9a
     statement: The ratios agree with the authors' published curves.
@@ -58,6 +62,7 @@ claims:
   network-wins:
     place: Fig. 10b
     statement: To reach a given state, $\tilde R' < 1$ if the system is large enough and the training not too long.
+    note: Even 20 spins are enough after a very short training. The gain grows with size.
     tolerance_reason: Inequalities between exact numbers.
   fig10-values:
     place: Fig. 10
@@ -70,6 +75,10 @@ claims:
     statement: At fixed $b$, the barrier slows local moves by a factor $e^{A b^2}$ that does not grow with $N$.
     note: We find $A = 3/4$. It multiplies the critical time of $\sqrt N$ sweeps.
     tolerance_reason: Corrections of order $\Delta\beta$ and $1/b^2$, each a few percent.
+  large-step-gain:
+    place: Sec. IV C
+    statement: For a step that does not shrink with $N$, the network's gain is far larger, and grows quickly with size.
+    tolerance_reason: A tenfold gain for each doubling, which no low power of $N$ would give.
   rounded-target:
     statement: Rounding the target down, as Figs. 9 and 10 do, changes the ratios visibly but moves none across 1.
     tolerance_reason: A change of a hundredth is visible in a figure.

@@ -37,11 +37,11 @@ claims:
     statement: At a fixed time the relative error falls exponentially with $\ell$, with the predicted $A$ and $\lambda$.
     verdict: reproduced with a caveat
     note: The fitted $\lambda$ lies steadily above the prediction, by up to a fifth.
-    tolerance_reason: The theory keeps the curvature at zero, which is up to a fifth above that at the optimum.
+    tolerance_reason: The theory uses the curvature at $J = 0$, which is up to a fifth above that at the optimum.
   fig5-time:
     place: Fig. 5d
     statement: Each weight converges exponentially, on the time scale $N/[1 + (\ell - 2) c_N]$.
-    tolerance_reason: The theory keeps the curvature at zero, which is up to a fifth above that at the optimum.
+    tolerance_reason: The theory uses the curvature at $J = 0$, which is up to a fifth above that at the optimum.
   fig6-hot:
     place: Fig. 6
     statement: At high temperature the largest learning rate falls as $1/N$.
@@ -61,10 +61,11 @@ claims:
   own-rates:
     place: Sec. III A 3
     statement: With rates $1/H_\ell(0)$, every weight is learned in a number of steps that does not grow with $N$.
-    tolerance_reason: One step gives the approximate weights; the bound allows a few corrections.
+    tolerance_reason: Whole numbers, from exact descent.
   critical-window:
     place: Sec. III A 3, footnote
     statement: The rate is $N^{-3/2} f(\sqrt N \Delta T)$, where $f$ grows linearly, so the critical window is $1/\sqrt N$ wide.
+    note: The paper scales $f(0)$ to 1; with $\eta = 1/H_N(0)$ it is $1/\langle x^2 \rangle$.
     tolerance_reason: Corrections of relative size $\Delta T$, which reaches 0.1 at $N$ = 10 000.
   cold-rate:
     statement: The rate $N^{-3/2}$ is unstable below the transition.

@@ -13,7 +13,7 @@ claims:
   infinite-size:
     place: Sec. III A 2
     statement: As $N \to \infty$ the weights tend to those of Fig. 1b, which vanish for $\beta \leq 1$.
-    tolerance_reason: Corrections of order $\ell/N$, with a coefficient of up to 5.
+    tolerance_reason: Corrections of order $\ell/N$, with a coefficient of up to 5; and no weight can be much above $c_N \sim 1/\sqrt N$.
   approximation-integral:
     place: Sec. III A 2 and 3
     statement: The small-weight approximation, given as a ratio of integrals, equals $c_N/[1 + (\ell - 2) c_N]$.
@@ -29,4 +29,5 @@ claims:
   adequate:
     place: Sec. II C
     statement: The shallow MADE is not exact, but it is good enough for this model.
+    note: We check up to 400 spins. Just below the transition its error grows slowly with size.
     tolerance_reason: We take good enough to mean less than one nat for the whole configuration.

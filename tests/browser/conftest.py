@@ -41,6 +41,7 @@ def tab(browser, problems):
         page = context.new_page()
         page.on("pageerror", lambda error: problems.append(f"script error: {error}"))
         page.on("console", lambda message: message.type == "error" and problems.append(message.text))
-        page.on("requestfailed", lambda request: problems.append(f"failed request: {request.url}"))
+        # Leaving a page aborts whatever it was still loading.
+        page.on("requestfailed", lambda x: "ABORTED" in x.failure or problems.append(f"failed request: {x.url}"))
         page.on("response", lambda response: response.status >= 400 and problems.append(f"missing: {response.url}"))
         yield page
