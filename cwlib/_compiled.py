@@ -16,13 +16,20 @@ _THREADED_WORK = 200_000  # below this many spin updates, waking threads costs m
 _CHUNK_WORK = 20_000_000  # an interrupt is noticed between chunks
 
 
-def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Compile `function`. Sums may be reordered to vectorize, while inf and NaN keep their meaning."""
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract"}}
+def kernel(function: Callable[..., Any], reorder: bool = False) -> Callable[..., Any]:
+    """Compile `function`. Its arithmetic keeps its order, on which safety from underflow may depend."""
+    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
+    if reorder:
+        options["fastmath"].add("reassoc")
     try:
         return numba.njit(cache=True, **options)(function)
     except RuntimeError:  # nowhere to write the cache: compile in memory
         return numba.njit(**options)(function)
+
+
+def summing_kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Compile `function` with leave to reorder its arithmetic, without which a sum cannot be vectorized."""
+    return kernel(function, reorder=True)
 
 
 def over_rows(function: Callable[..., None], work: int, arrays: tuple[NDArray[Any], ...], *shared: Any) -> None:

@@ -52,7 +52,7 @@ def certified_time(chain: Chain, alive: int, tolerance: float) -> float | None:
 
     operator = LinearOperator((alive, alive), lambda x: decrease(precondition(x), sweeps.quick_change)[0], dtype=float)
     times, residual, last = np.zeros(alive), np.ones(alive), np.inf
-    if not precondition(residual).max() * _EPSILON < 1:
+    if not _substitute(residual, factors).max() * _EPSILON < 1:  # too long a time for any residual to resolve
         return None
     while True:
         goal = max(tolerance / 4, 1e-11 * np.linalg.norm(residual))

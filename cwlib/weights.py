@@ -6,7 +6,7 @@ import numpy as np
 
 from . import _checks as check
 from ._checks import Floats
-from ._compiled import kernel
+from ._compiled import kernel, summing_kernel
 from ._prefixes import half_law, remove_spin
 from .model import CurieWeiss, log_binomials, spontaneous_magnetization
 
@@ -69,7 +69,7 @@ def _solve(pmf: Floats, correlation: float) -> Floats:
     return weights
 
 
-@kernel
+@summing_kernel
 def _solve_from_last_to_first(weights: Floats, law: Floats, floor: float, correlation: float) -> bool:
     n = len(weights)
     oppose, low, high = np.zeros_like(law), 0, n // 2 + 1
@@ -95,7 +95,7 @@ def _solve_from_last_to_first(weights: Floats, law: Floats, floor: float, correl
     return True
 
 
-@kernel
+@summing_kernel
 def _tanh_moments(law: Floats, largest: int, weight: float) -> tuple[float, float, float]:
     """Sums of M tanh, M (1 - tanh) and M² sech² of JM, where entry i of `law` has M = largest - 2i."""
     # The addition formula gives a block of tanh values for one division each, with no subtraction.

@@ -74,6 +74,19 @@ def test_the_fast_global_route_matches_elimination():
     assert cw.first_passage_time(model, 0.6, made=made, sweeps=0, signed=True) == pytest.approx(exact, rel=1e-9)
 
 
+@pytest.mark.parametrize(("n", "beta"), [(60, 20), (90, 14), (100, 30)])
+def test_times_near_and_beyond_the_largest_float(n, beta):
+    # Nearly all the time is spent in the wrong state, so it does not matter how often the target is tested.
+    model = cw.CurieWeiss(n, beta)
+    time, single = (find(model, 1, signed=True) for find in (cw.first_passage_time, cw.single_step_passage_time))
+    assert time > 1e200 and time == pytest.approx(single / n, rel=1e-9)
+
+
+def test_elimination_keeps_a_rare_but_deep_trap():
+    chain = build_chain(cw.CurieWeiss(1000, 30), cw.ShallowMade(np.zeros(1000)), 0, True)
+    assert dense_time(chain, 1000) == pytest.approx(2.0**1000, rel=1e-6)
+
+
 def test_the_series_for_a_sweep_matches_single_steps():
     chain = build_chain(cw.CurieWeiss(20_000, 1.01), None, 1, False)
     down, up = chain.down[:3000].copy(), chain.up[:3000].copy()

@@ -64,7 +64,7 @@ def load(folder: Path, chapter: str) -> tuple[dict[str, Any], dict[str, Claim]]:
     if not path.exists():
         return {}, {}
     try:
-        listing = yaml.safe_load(path.read_text(encoding="utf-8-sig"))
+        listing = yaml.safe_load(path.read_bytes())
         claims = {name: _listed(Claim(name, **fields)) for name, fields in listing["claims"].items()}
         return dict(listing["settings"]), claims
     except (yaml.YAMLError, AttributeError, KeyError, TypeError, ValueError) as error:
@@ -79,6 +79,8 @@ def from_json(fields: dict[str, Any]) -> Claim:
 
 
 def _listed(claim: Claim) -> Claim:
+    if not (claim.statement and claim.tolerance_reason):
+        raise ValueError(f"{claim.id} leaves one of them empty")
     allowed = PAPER_VERDICTS if claim.place else (OWN,)
     if claim.verdict and claim.verdict not in allowed:
         raise ValueError(f"the verdict of {claim.id} must be one of {allowed}, got {claim.verdict!r}")

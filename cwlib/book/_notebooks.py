@@ -15,9 +15,9 @@ from ._sources import BuildError
 def read_notebooks(root: Path) -> tuple[dict[str, Any], str]:
     """The notebooks by name, in reading order, and the name of the landing page."""
     try:
-        contents = yaml.safe_load((root / "_toc.yml").read_text(encoding="utf-8-sig"))
+        contents = yaml.safe_load((root / "_toc.yml").read_bytes())
         paths = [(root / name).with_suffix(".ipynb") for name in (contents["root"], *_files(contents))]
-    except (yaml.YAMLError, KeyError, TypeError, UnicodeError) as error:
+    except (yaml.YAMLError, KeyError, TypeError) as error:
         raise BuildError(f"_toc.yml is not a table of contents: {error}") from None
     return {path.stem: _read(path) for path in paths if path.exists()}, paths[0].stem
 

@@ -41,7 +41,7 @@ def repository_settings(address: str | None, branch: str | None) -> dict[str, An
 def render(staging: Path, settings: dict[str, Any], origins: dict[str, list[int | None]]) -> Path:
     """Build `staging` and return the folder of the site. Any warning is an error."""
     path = staging / "_config.yml"
-    config = yaml.safe_load(path.read_text(encoding="utf-8-sig"))
+    config = yaml.safe_load(path.read_bytes())
     config |= {key: config.get(key, {}) | value for key, value in settings.items()}
     path.write_text(yaml.safe_dump(config), encoding="utf-8")
 

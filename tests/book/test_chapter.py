@@ -6,7 +6,7 @@ import pytest
 from matplotlib.figure import Figure
 from small_book import SmallBook
 
-from cwlib.book import Chapter, above, below, close
+from cwlib.book import Chapter, _claims, above, below, close
 from cwlib.book._explorer import Explorer
 from cwlib.book._figures import plotted_numbers
 
@@ -37,6 +37,20 @@ def test_verdicts(judge):
 @pytest.mark.parametrize("parameters", [{"x": 2}, {"x": [1, 1]}, {"x": "1"}, {}])
 def test_other_settings_give_neither_a_crash_nor_a_pass(judge, parameters):
     assert judge(lambda: 1 / 0, **parameters) == "not checked"
+
+
+def test_a_list_of_claims_is_read_in_utf16_and_refused_if_incomplete(tmp_path):
+    (tmp_path / "claims").mkdir()
+    path, text = (
+        tmp_path / "claims" / "one.yml",
+        "settings: {}\nclaims: {a: {statement: Pólya, tolerance_reason: None.}}",
+    )
+    path.write_text(text, encoding="utf-16")
+    assert _claims.load(tmp_path, "one")[1]["a"].statement == "Pólya"
+    for wrong in ("", "statement: ,", "statement: x, verdict: reproduced,"):
+        path.write_text(text.replace("statement: Pólya,", wrong))
+        with pytest.raises(ValueError, match="claims/one.yml must hold"):
+            _claims.load(tmp_path, "one")
 
 
 def test_the_entry_closest_to_failing_is_reported():
