@@ -27,7 +27,10 @@ class Estimate(NamedTuple):
     error: float
 
     def __str__(self) -> str:
-        return f"{self.value:.4g} ± {self.error:.2g}" if np.isfinite(self.value) else "inf"
+        if not np.isfinite(self.value):
+            return "inf"
+        decimals = int(np.clip(1 - np.floor(np.log10(max(self.error, 1e-9))), 0, 6))  # two digits of the error
+        return f"{self.value:.{decimals}f} ± {self.error:.{decimals}f}"
 
 
 @dataclass(frozen=True, repr=False)
@@ -89,8 +92,12 @@ def score(
         If it also has a method ``logits(spins)``, its masks are checked directly.
     size : int
         Draws behind each average, at least 1000.
-    runs, target, sweeps
-        As in :func:`simulate_first_passage`. The target is signed, and by default the root mean square of m.
+    runs : int
+        First passages behind each time, as in :func:`simulate_first_passage`.
+    target : float, optional
+        Their signed target: by default the root mean square of m.
+    sweeps : int
+        Sweeps after each of their global moves.
     rng : int or numpy.random.Generator, optional
         The source of all randomness.
 

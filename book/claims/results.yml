@@ -80,5 +80,5 @@ claims:
     statement: For a step that does not shrink with $N$, the network's gain is far larger, and grows quickly with size.
     tolerance_reason: A tenfold gain for each doubling, which no low power of $N$ would give.
   rounded-target:
-    statement: Rounding the target down, as Figs. 9 and 10 do, changes the ratios visibly but moves none across 1.
+    statement: Rounding the target down, as Figs. 9 and 10 do, changes $R$ and the least $\tilde R'$ visibly, but moves neither across 1.
     tolerance_reason: A change of a hundredth is visible in a figure.

@@ -51,7 +51,7 @@ class Explorer:
         # Fixed margins keep the axes still from frame to frame, and halve the drawing time.
         figure = Figure(figsize=(7, 2.8), dpi=dpi)
         figure.set_layout_engine("none")
-        self.draw(figure.add_axes((0.1, 0.17, 0.87, 0.79)), self.values[index])
+        self.draw(figure.add_axes((0.125, 0.17, 0.85, 0.79)), self.values[index])
         pixels, size = FigureCanvasAgg(figure).print_to_buffer()
         # With few colours a frame takes about 8 kB, so that a page can hold all of its frames.
         picture, buffer = Image.frombytes("RGBA", size, pixels).quantize(48), io.BytesIO()
