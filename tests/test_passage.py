@@ -117,6 +117,11 @@ def test_a_time_beyond_a_float_is_inf(n):
     assert cw.first_passage_time(cw.CurieWeiss(3 * n, 1), 1, made=cw.ShallowMade(np.zeros(3 * n)), sweeps=0) == math.inf
 
 
+@pytest.mark.parametrize("n", [6, 302])
+def test_sweeps_at_infinite_temperature_keep_the_parity(n):
+    assert cw.first_passage_time(cw.CurieWeiss(n, 0), 1) == math.inf
+
+
 def test_a_target_met_at_the_start_takes_no_time():
     assert cw.first_passage_time(cw.CurieWeiss(10, 1), 0) == 0
     assert cw.first_passage_time(cw.CurieWeiss(11, 1), 1 / 11) == 0
