@@ -26,4 +26,5 @@ def test_a_wheel_builds_the_whole_book_and_its_claims_hold_for_another_seed(tmp_
 
 def test_an_install_from_git_carries_the_chapters(tmp_path):
     report = build_after_installing(f"git+{ROOT.as_uri()}", tmp_path, "model")
-    assert report["totals"]["reproduced"] > 0 and len(report["chapters"]) == 8
+    assert report["totals"]["reproduced"] > 0
+    assert [chapter["name"] for chapter in report["chapters"] if chapter["seconds"]] == ["index", "model"]
