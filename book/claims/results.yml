@@ -4,6 +4,7 @@ settings:
   b_small: 0.5
   b_large: 2.0
   longest_training: 500
+  n: 200
 claims:
   ratio-two:
     place: Fig. 8a

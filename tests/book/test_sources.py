@@ -42,9 +42,8 @@ def test_each_chapter_has_its_parts(name):
 @pytest.mark.parametrize("name", CHAPTERS)
 def test_claims_apply_at_the_committed_parameters(name):
     settings, parameters = _claims.load(ROOT / "book", name)[0], defaults(NOTEBOOKS[name])
-    assert settings.items() <= parameters.items()
-    # The results chapter's n governs only its explorer.
-    assert parameters.keys() - settings.keys() <= {"seed", "n" if name == "results" else ""}
+    parameters.pop("seed", None)
+    assert settings == parameters
 
 
 def test_every_figure_of_the_paper_has_a_claim():
