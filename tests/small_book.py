@@ -34,9 +34,9 @@ class SmallBook:
         (self.root / name).parent.mkdir(parents=True, exist_ok=True)
         (self.root / name).write_text(text, encoding="utf-8")
 
-    def chapter(self, name, *sources, text=""):
+    def chapter(self, name, *sources):
         parameters = nbformat.v4.new_code_cell("x = 1\nsizes = [1, 2]\nseed = 0", metadata={"tags": ["parameters"]})
-        cells = [nbformat.v4.new_markdown_cell(f"# {name}\n\n{text}"), parameters]
+        cells = [nbformat.v4.new_markdown_cell(f"# {name}"), parameters]
         notebook = nbformat.v4.new_notebook(cells=cells + [nbformat.v4.new_code_cell(code) for code in sources])
         notebook.metadata["language_info"] = {"name": "python"}
         self.write(f"book/{name}.ipynb", nbformat.writes(notebook))

@@ -16,10 +16,7 @@ print(hashlib.sha256(spins).hexdigest())
 
 
 def python(code, cwd=None, **variables):
-    environment = os.environ | variables
-    return subprocess.run(
-        [sys.executable, "-c", code], cwd=cwd, env=environment, text=True, stdout=-1, check=True
-    ).stdout
+    return subprocess.check_output([sys.executable, "-c", code], cwd=cwd, env=os.environ | variables, text=True)
 
 
 def test_the_library_loads_neither_torch_nor_matplotlib_nor_jupyter():

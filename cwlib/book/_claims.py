@@ -36,19 +36,11 @@ class Claim:
     def badge(self) -> str:
         return f"{_MARKS[self.verdict]} {self.verdict.capitalize()}"
 
-    def evidence_lines(self) -> list[str]:
-        lines = []
-        for comparison in self.evidence:
-            expected, computed, tolerance = comparison.texts()
-            goal = f"{expected} {tolerance}" if comparison.relation == "close" else expected
-            lines.append(f"{comparison.quantity}: {computed}, expected {goal}{'' if comparison.holds else ' ✗'}")
-        return lines
-
     def markdown(self) -> str:
         source = f"Paper, {self.place}" if self.place else "Our own finding"
         parts = [f"**{self.badge()}** · {source}. {self.statement} {self.note}"]
         if self.evidence:
-            lines = "\n".join(f"- {line}" for line in self.evidence_lines())
+            lines = "\n".join(f"- {line}" for line in self.evidence)
             parts += [
                 "<details><summary>Evidence</summary>",
                 lines,

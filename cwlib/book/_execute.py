@@ -3,7 +3,6 @@
 import copy
 import logging
 import os
-import re
 import sys
 import time
 from dataclasses import dataclass
@@ -19,7 +18,7 @@ from nbclient.exceptions import CellTimeoutError, DeadKernelError
 
 from . import _claims
 from ._notebooks import defaults
-from ._sources import BUILDING, BuildError
+from ._sources import BUILDING, BuildError, without_colours
 
 _PEAK_MEMORY = "import resource; print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)"
 
@@ -55,7 +54,7 @@ def execute(name: str, notebook: Any, parameters: dict[str, Any], folder: Path, 
             if "claim" in output.get("metadata", {}):
                 claims.append(claim := _claims.from_json(output.metadata["claim"]))
                 if claim.verdict == _claims.FAILED:
-                    lines = "".join(f"\n    {line}" for line in claim.evidence_lines())
+                    lines = "".join(f"\n    {line}" for line in claim.evidence)
                     problems.append(f"{_place(name, cell)}: the claim {claim.id} failed. {claim.statement}{lines}")
     checked = [claim.id for claim in claims]
     for claim_id in listed:
@@ -88,7 +87,7 @@ def _run(name: str, notebook: Any, parameters: dict[str, Any], folder: Path, tim
     except (papermill.PapermillExecutionError, CellTimeoutError, DeadKernelError) as error:
         cell = started[-1]
         if isinstance(error, papermill.PapermillExecutionError):
-            trace = re.sub(r"\x1b\[[0-9;]*m", "", "\n".join(error.traceback[1:]))
+            trace = without_colours("\n".join(error.traceback[1:]))
             cause = f"{error.ename}: {error.evalue}\n{trace}"
         else:
             cause = "the kernel died" if isinstance(error, DeadKernelError) else f"timed out after {timeout} s"

@@ -1,5 +1,6 @@
-"""Find the book's sources."""
+"""Find the book's sources, and say what is wrong with them."""
 
+import re
 from pathlib import Path
 
 BUILDING = "CWLIB_BUILD"  # set in the kernels that the build starts
@@ -8,6 +9,11 @@ SOURCES = ("book", "_config.yml", "_toc.yml")
 
 class BuildError(Exception):
     """Something that the user can mend; the command prints it with no traceback."""
+
+
+def without_colours(output: str) -> str:
+    """A tool's output as plain text, fit to quote in a BuildError."""
+    return re.sub(r"\x1b\[[0-9;]*m", "", output)
 
 
 def find_book() -> Path:

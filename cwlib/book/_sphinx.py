@@ -10,7 +10,7 @@ from typing import Any
 
 import yaml
 
-from ._sources import BuildError
+from ._sources import BuildError, without_colours
 
 _ADDRESS = r"https://github\.com/\w[\w-]*/(?!\.\.?$)[\w.-]+"
 _BRANCH = r"(?!.*\.\.)\w[\w./-]*"
@@ -54,7 +54,7 @@ def render(staging: Path, settings: dict[str, Any], origins: dict[str, list[int 
         def place(match: re.Match[str]) -> str:
             return f"chapter {match[1]}, cell {origins[match[1]][int(match[2]) // _CELL_LINES - 1]}:"
 
-        output = re.sub(r"\x1b\[[0-9;]*m", "", result.stderr).replace(f"{staging}{os.sep}", "")
+        output = without_colours(result.stderr).replace(f"{staging}{os.sep}", "")
         warnings = "\n".join(re.findall(r"^.*(?:WARNING|ERROR|CRITICAL): .*$", output, re.MULTILINE)) or output
         raise BuildError("Sphinx failed:\n" + re.sub(r"book/([\w-]+)\.ipynb:(\d{5,}):", place, warnings))
 

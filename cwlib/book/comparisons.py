@@ -17,15 +17,14 @@ class Comparison:
     tolerance: float
     holds: bool
 
-    def texts(self) -> tuple[str, str, str]:
-        """The expected value, the computed value and the tolerance, with digits enough to tell them apart."""
+    def __str__(self) -> str:
+        """One line, with digits enough to tell the computed value from the expected one."""
         digits = 4
         if self.tolerance and self.expected:
             digits = int(np.clip(np.log10(abs(self.expected) / self.tolerance) + 2, 4, 12))
         expected, computed = ("not finite" if x is None else f"{x:.{digits}g}" for x in (self.expected, self.computed))
-        if self.relation == "close":
-            return expected, computed, f"± {self.tolerance:.2g}"
-        return f"{self.relation} {expected}", computed, "a bound"
+        goal = f"{expected} ± {self.tolerance:.2g}" if self.relation == "close" else f"{self.relation} {expected}"
+        return f"{self.quantity}: {computed}, expected {goal}{'' if self.holds else ' ✗'}"
 
 
 def close(
