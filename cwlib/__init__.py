@@ -1,4 +1,4 @@
-"""Exact answers and fast samplers for the Curie-Weiss model and the shallow MADE.
+"""Exact answers and fast samplers for spin models, and a test bench for samplers of your own.
 
 The public names are listed in ``__init__.pyi``. They load on first use, so that importing cwlib is instant and
 only ``cwlib.networks`` brings in torch.
@@ -6,7 +6,10 @@ only ``cwlib.networks`` brings in torch.
 
 import lazy_loader
 
-__version__ = "0.1.0"
+from . import _released
 
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+__version__ = "0.2.0"
+
+_lookup, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+__getattr__ = _released.install(_lookup)
 __all__.remove("networks")  # `from cwlib import *` must not load torch

@@ -58,6 +58,11 @@ def instance(name: str, value: Any, kind: type) -> None:
         raise TypeError(f"{name} must be a {kind.__name__}, got {type(value).__name__}")
 
 
+def members(name: str, value: Any, *wanted: str) -> None:
+    if missing := [member for member in wanted if getattr(value, member, None) is None]:
+        raise TypeError(f"{name} must have {', '.join(wanted)}; {type(value).__name__} lacks {missing[0]}")
+
+
 def generator(rng: Seed) -> np.random.Generator:
     if rng is None or isinstance(rng, np.random.Generator):
         return np.random.default_rng(rng)

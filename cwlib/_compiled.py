@@ -55,6 +55,19 @@ def over_rows(function: Callable[..., None], work: int, arrays: tuple[NDArray[An
                 helper.result()
 
 
+def over_steps(
+    function: Callable[..., None], steps: int, work: int, arrays: tuple[NDArray[Any], ...], *shared: Any
+) -> None:
+    """Call `function(*arrays, start, stop, *shared)` on all rows, for one stretch of `steps` after another.
+
+    One step costs `work` updates. The stretches are short, so that an interrupt is noticed in a single long chain.
+    """
+    stretch = max(1, _CHUNK_WORK // work)
+    for start in range(0, steps if len(arrays[0]) else 0, stretch):
+        stop = min(start + stretch, steps)
+        over_rows(function, (stop - start) * work + arrays[0][0].size, arrays, start, stop, *shared)
+
+
 @cache
 def _pool(threads: int, process: int) -> ThreadPoolExecutor:
     """Kept between calls, as a thread is slow to start. A forked process has no threads, so it gets its own."""

@@ -21,7 +21,7 @@ def python(code, cwd=None, **variables):
 
 def test_the_library_loads_neither_torch_nor_matplotlib_nor_jupyter():
     loaded = set(python("from cwlib import *; import sys; print(*sys.modules)").split())
-    assert "cwlib.annealing" in loaded
+    assert "cwlib.samplers.annealing" in loaded
     assert not loaded & {"torch", "matplotlib", "IPython", "ipywidgets", "cwlib.book"}
 
 

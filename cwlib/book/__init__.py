@@ -1,4 +1,4 @@
-"""What a chapter needs to draw its figures and check its claims, and the build. There is no physics here."""
+"""What a chapter needs to draw its figures and check its claims. There is no physics here."""
 
 import lazy_loader
 

@@ -10,8 +10,8 @@ from torch.nn.functional import logsigmoid
 
 from .. import _checks as check
 from .._checks import Floats, Seed, Spins
-from .._diagnosis import check_causality
-from ..proposals import ProposalError
+from ..samplers._diagnosis import check_causality
+from ..samplers.proposals import ProposalError
 
 _BATCH_SPINS = 2**19  # spins per forward pass outside training, which bounds the memory
 

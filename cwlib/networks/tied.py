@@ -6,7 +6,7 @@ from torch.nn.functional import logsigmoid
 
 from .. import _checks as check
 from .._checks import Floats
-from ..training import CrossEntropy, bounded, empty_history
+from ..theory.training import CrossEntropy, bounded, empty_history
 
 
 class TiedMade(torch.nn.Module):

@@ -8,9 +8,10 @@ import pytest
 from small_book import ROOT
 
 import cwlib as cw
-from cwlib import chains, moves, passage
 from cwlib.book import Chapter
-from cwlib.book._notebooks import read_notebooks
+from cwlib.book.build.notebooks import read_notebooks
+from cwlib.samplers import moves
+from cwlib.theory import chains, passage
 
 
 def weights_one_percent_off(patch):

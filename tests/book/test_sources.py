@@ -14,7 +14,7 @@ from small_book import ROOT
 import cwlib as cw
 from cwlib import book
 from cwlib.book import _claims
-from cwlib.book._notebooks import defaults, read_notebooks
+from cwlib.book.build.notebooks import defaults, read_notebooks
 
 NOTEBOOKS, LANDING = read_notebooks(ROOT)
 CHAPTERS = [name for name in NOTEBOOKS if name != LANDING]

@@ -1,0 +1,55 @@
+"""Import paths of earlier releases, which programs and pickles still name."""
+
+import sys
+from collections.abc import Callable
+from importlib import import_module
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+from typing import Any
+
+# Each released module, and the modules that hold its names today
+MOVED = {
+    "cwlib._prefixes": ["theory._prefixes"],
+    "cwlib.annealing": ["samplers.annealing"],
+    "cwlib.book.cli": ["cli"],
+    "cwlib.chains": ["theory.chains"],
+    "cwlib.made": ["theory.made"],
+    "cwlib.model": ["models.base", "models.mean_field", "models.curie_weiss"],
+    "cwlib.moves": ["samplers.moves"],
+    "cwlib.passage": ["theory.passage"],
+    "cwlib.proposals": ["samplers.proposals"],
+    "cwlib.scoring": ["scoring.proposal"],
+    "cwlib.training": ["theory.training"],
+    "cwlib.weights": ["theory.weights"],
+}
+
+
+def forwarder(released: str) -> Callable[[str], Any]:
+    """A module's ``__getattr__`` that looks in the new homes."""
+
+    def find(name: str) -> Any:
+        if name == "__all__" or not name.startswith("__"):
+            names = {key: x for home in MOVED[released] for key, x in vars(import_module(f"cwlib.{home}")).items()}
+            names["__all__"] = [key for key in names if not key.startswith("_")]
+            if name in names:
+                return names[name]
+        raise AttributeError(f"module {released!r} has no attribute {name!r}")
+
+    return find
+
+
+class _Importer:
+    def find_spec(self, name: str, *_: Any) -> ModuleSpec | None:
+        return ModuleSpec(name, self) if name in MOVED else None  # type: ignore[arg-type]
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        return None
+
+    def exec_module(self, module: ModuleType) -> None:
+        vars(module)["__getattr__"] = forwarder(module.__name__)
+
+
+def install(lookup: Callable[[str], Any]) -> Callable[[str], Any]:
+    """Make the released modules importable, and extend the package's `lookup` of attributes to them."""
+    sys.meta_path.append(_Importer())  # last, so that a real module always wins
+    return lambda name: import_module(f"cwlib.{name}") if f"cwlib.{name}" in MOVED else lookup(name)

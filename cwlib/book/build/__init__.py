@@ -1,0 +1,1 @@
+"""What turns chapters into a site. A chapter never imports it."""

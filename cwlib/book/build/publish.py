@@ -1,0 +1,58 @@
+"""Put a finished site in place of the previous one, keeping every file that the build did not write."""
+
+import shutil
+import signal
+import tempfile
+from pathlib import Path
+
+from .._sources import BuildError
+
+MANIFEST = ".cwlib-files"  # the relative paths that the build wrote, one per line
+
+
+def check_destination(destination: Path) -> None:
+    """Refuse, before any work is done, a place that the site could not go."""
+    destination.parent.mkdir(parents=True, exist_ok=True)
+    tempfile.TemporaryFile(dir=destination.parent).close()
+    if destination.exists() and not destination.is_dir():
+        raise BuildError(f"--out must leave room for a folder, but {destination} is a file")
+    if "index.html" in _foreign(destination):
+        raise _in_the_way(destination / "index.html")
+
+
+def publish(site: Path, destination: Path) -> None:
+    (site / MANIFEST).write_text("\n".join(_contents(site)), encoding="utf-8")
+    # Beside the destination, so that the two renames stay on one file system
+    with tempfile.TemporaryDirectory(prefix=".cwlib-", dir=destination.parent) as scratch:
+        new, old = shutil.copytree(site, Path(scratch, "new")), Path(scratch, "old")
+        for name in _foreign(destination):
+            kept, copy = destination / name, new / name
+            is_folder = kept.is_dir() and not kept.is_symlink()
+            if copy.exists() and not (is_folder and copy.is_dir()):
+                raise _in_the_way(kept)
+            (copy if is_folder else copy.parent).mkdir(parents=True, exist_ok=True)
+            if not is_folder:
+                shutil.copy2(kept, copy, follow_symlinks=False)
+        blocked = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT, signal.SIGTERM, signal.SIGHUP})
+        try:
+            if destination.exists():
+                destination.rename(old)
+            new.rename(destination)
+        finally:
+            if old.exists() and not destination.exists():
+                old.rename(destination)
+            signal.pthread_sigmask(signal.SIG_SETMASK, blocked)
+
+
+def _contents(folder: Path) -> list[str]:
+    return sorted(path.relative_to(folder).as_posix() for path in folder.rglob("*"))
+
+
+def _foreign(destination: Path) -> list[str]:
+    manifest = destination / MANIFEST
+    written = {MANIFEST, *manifest.read_text(encoding="utf-8").splitlines()} if manifest.exists() else set()
+    return [name for name in _contents(destination) if name not in written]
+
+
+def _in_the_way(path: Path) -> BuildError:
+    return BuildError(f"the build did not write {path}, and will not replace it: move it, or choose another --out")

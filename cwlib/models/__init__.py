@@ -1,0 +1,1 @@
+"""What is sampled, with its exact answers."""

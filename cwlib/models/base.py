@@ -1,0 +1,81 @@
+"""What a sampler may ask of a model."""
+
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _checks as check
+from .._checks import Floats, Spins
+
+
+class Model(Protocol):
+    """Any object with these members. There is no need to inherit from this class.
+
+    Sampling needs only `n`, `beta`, :meth:`at` and :meth:`energy`; scoring needs the exact answers too. A model may
+    also offer, and is then asked for:
+
+    - ``symmetric``: True if flipping every spin keeps the energy.
+    - ``local_moves(spins, steps, rng)``: :func:`metropolis` in place, on int8 rows, in less time than `energy` allows.
+    - ``magnetization_pmf()``: the law of the number of up spins, if the energy depends on nothing else.
+    - ``burn_in``: a number of sweeps that is known to bring random spins to equilibrium.
+    """
+
+    @property
+    def n(self) -> int:
+        """The number of spins."""
+
+    @property
+    def beta(self) -> float:
+        """The inverse temperature."""
+
+    def at(self, beta: float) -> "Model":
+        """The same model at another inverse temperature."""
+
+    def energy(self, spins: Any) -> Any:
+        """The energy of each row of ±1."""
+
+    def log_partition(self) -> float:
+        """The exact log Z."""
+
+    def mean_energy(self) -> float:
+        """The exact mean of the energy."""
+
+    def log_prob(self, spins: Any) -> Any:
+        """The log of the Gibbs probability of each row."""
+
+    def sample(self, size: int, rng: Any = None) -> Any:
+        """Exact independent draws of ±1, of shape (size, n)."""
+
+
+class IntractableError(ValueError):
+    """No exact method fits in memory or time. The model can still be sampled."""
+
+
+def require_model(model: Any, *exact: str) -> None:
+    check.members("model", model, "n", "beta", "at", "energy", *exact)
+
+
+def is_symmetric(model: Model) -> bool:
+    return bool(getattr(model, "symmetric", False))
+
+
+def energies(model: Model, spins: Spins) -> Floats:
+    """Checked energies. The model may be a user's, so it gets a copy of the spins, and we keep one of its answer."""
+    values = check.numbers("the result of model.energy", model.energy(spins.copy()), "an array").astype(float)
+    if values.shape != (len(spins),) or not np.isfinite(values).all():
+        raise ValueError(
+            f"model.energy must return one finite number for each of {len(spins)} rows, got {values!r:.80}"
+        )
+    return values
+
+
+def total_spin(spins: Spins) -> NDArray[np.int64]:
+    """M of each row, in a type wide enough to square."""
+    return np.int64(1) * spins.sum(axis=-1, dtype=np.int32)
+
+
+def log_sum(logs: Floats) -> float:
+    """Like scipy's logsumexp, whose overhead would dominate a small first-passage problem."""
+    top = logs.max()
+    return float(top + np.log(np.exp(logs - top).sum()))

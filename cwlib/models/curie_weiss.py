@@ -1,0 +1,71 @@
+"""The paper's model."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import brentq
+
+from .. import _checks as check
+from .._checks import Floats
+from .mean_field import MeanField
+
+
+@dataclass(frozen=True)
+class CurieWeiss(MeanField):
+    r"""Spins :math:`\sigma_i = \pm 1` with energy :math:`-M^2/2N`, where :math:`M = \sum_i \sigma_i`.
+
+    Parameters
+    ----------
+    n : int
+        Number of spins, from 2 to 100 000.
+    beta : float
+        Inverse temperature, from 0 to 30. The transition is at 1.
+
+    Examples
+    --------
+    >>> model = cw.CurieWeiss(200, 1.0)
+    >>> round(model.correlation(), 4)
+    0.0769
+    >>> model.sample(3, rng=0).shape
+    (3, 200)
+    """
+
+    symmetric = True
+
+    @property
+    def burn_in(self) -> int:
+        """Sweeps that equilibrate random spins, which relax in about 1 / abs(1 - β), or √n at the transition."""
+        return int(20 + 10 / max(abs(1 - self.beta), self.n**-0.5))
+
+    def correlation(self) -> float:
+        r""":math:`c_N = \langle \sigma_i \sigma_j \rangle` for two different spins."""
+        # Averaging over one spin exactly leaves only positive terms; (<M²> - N) / N(N - 1) cancels when hot.
+        pmf, up = self.magnetization_pmf(), np.arange(self.n)
+        others = (pmf[:-1] * (self.n - up) + pmf[1:] * (up + 1)) / self.n
+        total = 2 * up - (self.n - 1)
+        return min(1.0, float(np.sum(others * total * np.tanh(self.beta * total / self.n))) / (self.n - 1))
+
+    def _energy(self, totals: Floats) -> Floats:
+        return -(totals**2) / (2 * self.n)
+
+    def _flip_energy(self, totals: Floats) -> Floats:
+        return -2 * (totals + 1) / self.n
+
+
+def spontaneous_magnetization(beta: float) -> float:
+    r"""The largest solution of :math:`m = \tanh(\beta m)`, which is 0 up to :math:`\beta = 1`.
+
+    Examples
+    --------
+    >>> round(cw.spontaneous_magnetization(2.0), 4)
+    0.9575
+    """
+    beta = check.real("beta", beta, 0, check.MAX_BETA)
+    if beta <= 1:
+        return 0.0
+    if beta > 1.01:
+        return float(brentq(lambda m: math.tanh(beta * m) - m, 0.1, 1, xtol=1e-16))
+    # artanh(m) / m - 1 as a series in m², which does not cancel just below the transition
+    square = brentq(lambda x: sum(x**k / (2 * k + 1) for k in range(1, 14)) - (beta - 1), 0, 0.04, xtol=1e-300)
+    return math.sqrt(square)

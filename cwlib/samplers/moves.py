@@ -1,0 +1,113 @@
+"""Monte Carlo moves on populations of real spins."""
+
+from functools import partial
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .. import _checks as check
+from .._checks import Floats, Seed, Spins
+from ..models.base import Model, energies, require_model, total_spin
+from ..models.mean_field import shuffled
+from .proposals import Proposal, draw, log_prob, require_methods
+
+
+def metropolis(model: Model, spins: ArrayLike, steps: int, rng: Seed = None) -> Spins:
+    """Make `steps` single-spin Metropolis attempts on each row, and return the new spins.
+
+    A sweep is n steps. The input is left untouched, and the result does not depend on the number of threads.
+
+    Examples
+    --------
+    >>> spins = cw.metropolis(cw.CurieWeiss(100, 2.0), np.ones((1000, 100)), steps=1000, rng=0)
+    >>> round(float(spins.mean()), 1)
+    1.0
+    """
+    require_model(model)
+    result = check.spins(spins, model.n).copy()
+    steps, rng = check.integer("steps", steps, 0, 10**12), check.generator(rng)
+    move = getattr(model, "local_moves", None) or partial(_metropolis_by_energy, model)
+    move(np.atleast_2d(result), steps, rng)
+    return result
+
+
+def global_move(
+    model: Model, spins: ArrayLike, proposal: Proposal, rng: Seed = None
+) -> tuple[Spins, NDArray[np.bool_]]:
+    r"""Offer each row a whole new configuration; return the new spins and which rows accepted.
+
+    The offer :math:`\sigma'` is taken with probability
+    :math:`\min(1, P(\sigma') q(\sigma) / P(\sigma) q(\sigma'))`, which keeps the Gibbs law P for any proposal q.
+
+    Examples
+    --------
+    >>> model = cw.CurieWeiss(50, 1.0)
+    >>> made = cw.ShallowMade(cw.optimal_weights(model))
+    >>> spins, accepted = cw.global_move(model, model.sample(1000, rng=0), made, rng=1)
+    >>> bool(accepted.mean() > 0.9)
+    True
+    """
+    require_model(model)
+    require_methods("proposal", proposal)
+    spins, rng = check.spins(spins, model.n), check.generator(rng)
+    old = np.atleast_2d(spins)
+    old_log_prob = log_prob(proposal, old)
+    new, new_log_prob = draw(proposal, len(old), model.n, rng)
+    log_gibbs_ratio = model.beta * (energies(model, old) - energies(model, new))
+    accepted = -rng.standard_exponential(len(old)) <= log_gibbs_ratio + old_log_prob - new_log_prob
+    result = np.where(accepted[:, None], new, old)
+    return (result, accepted) if spins.ndim == 2 else (result[0], accepted[0])
+
+
+def simulate_first_passage(
+    model: Model,
+    target: float,
+    *,
+    runs: int,
+    proposal: Proposal | None = None,
+    sweeps: int = 1,
+    signed: bool = False,
+    max_moves: int = 10_000,
+    rng: Seed = None,
+) -> Floats:
+    """The number of moves that each of `runs` real configurations takes to reach `target`.
+
+    The moves, start and target are those of :func:`first_passage_time`, but `proposal` can be any
+    :class:`Proposal`. A run that has not arrived after `max_moves` gives inf.
+
+    Examples
+    --------
+    >>> model = cw.CurieWeiss(20, 1.2)
+    >>> times = cw.simulate_first_passage(model, 0.5, runs=10_000, rng=0)
+    >>> bool(abs(times.mean() - cw.first_passage_time(model, 0.5)) < 0.1)
+    True
+    """
+    require_model(model)
+    n, signed, rng = model.n, check.flag("signed", signed), check.generator(rng)
+    threshold, sweeps = check.threshold(target, n, signed), check.sweeps(sweeps, proposal, "proposal")
+    runs, max_moves = check.rows("runs", runs, n, least=1), check.integer("max_moves", max_moves, 1, 10**12)
+    spins = shuffled(n, np.full(runs, (n + 1) // 2), rng)
+    times, running = np.full(runs, np.inf), np.arange(runs)
+    for move in range(max_moves + 1):
+        totals = total_spin(spins)
+        arrived = (totals if signed else np.abs(totals)) >= threshold
+        times[running[arrived]] = move
+        spins, running = spins[~arrived], running[~arrived]
+        if not len(running) or move == max_moves:
+            break
+        if proposal is not None:
+            spins, _ = global_move(model, spins, proposal, rng)
+        spins = metropolis(model, spins, sweeps * n, rng)
+    return times
+
+
+def _metropolis_by_energy(model: Model, spins: Spins, steps: int, rng: np.random.Generator) -> None:
+    """For a model that offers nothing but its energy: one attempt at a time, on all rows at once."""
+    rows, energy = np.arange(len(spins)), energies(model, spins)
+    for _ in range(steps):
+        sites = rng.integers(model.n, size=len(spins))
+        spins[rows, sites] *= -1
+        offered = energies(model, spins)
+        refused = rng.standard_exponential(len(spins)) < model.beta * (offered - energy)
+        spins[rows[refused], sites[refused]] *= -1
+        energy = np.where(refused, energy, offered)

@@ -1,0 +1,1 @@
+"""The paper's solution for mean-field models: the shallow MADE, its training, and the chains in m."""

@@ -1,0 +1,110 @@
+"""Statistics of a spin and of the sum of the spins before it: all that a shallow MADE can see.
+
+A *half law* of `length` exchangeable spins holds, at index d <= length / 2, the probability of d down
+spins. Flip symmetry gives the other half. Only the window `low:high` carries weight.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .. import _checks as check
+from .._checks import Floats, Spins
+from .._compiled import kernel
+from ..models.curie_weiss import CurieWeiss
+
+MAX_COUNTED_N = 5000  # the table has up to n² / 4 entries
+
+
+@dataclass(frozen=True)
+class Counts:
+    """How often the spin at `position` agrees with or opposes an earlier sum of absolute value `size`."""
+
+    n: int
+    position: NDArray[np.intp]
+    size: Floats
+    agree: Floats
+    oppose: Floats
+
+    def per_weight(self, terms: Floats) -> Floats:
+        return np.bincount(self.position, terms, self.n).astype(float, copy=False)
+
+    def cross_entropy(self, weights: Floats) -> float:
+        field = 2 * weights[self.position] * self.size
+        return float(np.sum(self.agree * np.logaddexp(0, -field) + self.oppose * np.logaddexp(0, field)))
+
+
+def half_law(pmf: Floats) -> tuple[Floats, float]:
+    """The half law, with one spare entry, and the probability below which its tails can be dropped.
+
+    The floor follows the chance that two spins differ, since cold weights depend on just those events.
+    """
+    n, down = len(pmf) - 1, np.arange(len(pmf))
+    differ = float(np.sum(pmf * down * (n - down))) / n**2
+    return np.append(pmf[: n // 2 + 1], 0.0), 1e-24 * differ
+
+
+@kernel
+def remove_spin(law: Floats, oppose: Floats, length: int, low: int, high: int, floor: float) -> tuple[int, int]:
+    """Drop the last of `length` spins, in place; `oppose` gets the share in which that spin was down."""
+    while law[low] < floor:
+        law[low] = 0.0
+        low += 1
+    while law[high - 1] < floor:
+        law[high - 1] = 0.0
+        high -= 1
+    if length % 2:
+        law[length // 2 + 1] = law[length // 2]
+    low, high = max(low - 1, 0), min(high, (length + 1) // 2)
+    # Loops over slices vectorize; loops over offset indices do not.
+    here, beyond, opposed = law[low:high], law[low + 1 : high + 1], oppose[low:high]
+    share = 1.0 / length
+    for i in range(high - low):
+        opposed[i] = beyond[i] * (low + i + 1) * share
+    for i in range(high - low):
+        here[i] = here[i] * (length - low - i) * share + opposed[i]
+    law[high] = 0.0
+    return low, high
+
+
+def exact_counts(model: CurieWeiss) -> Counts:
+    """The counts of an infinite sample."""
+    n = check.integer("model.n", model.n, 2, MAX_COUNTED_N)
+    law, floor = half_law(model.magnetization_pmf())
+    oppose, low, high = np.zeros_like(law), 0, n // 2 + 1
+    columns = []
+    for position in range(n - 1, -1, -1):
+        low, high = remove_spin(law, oppose, position + 1, low, high, floor)
+        size = position - 2.0 * np.arange(low, high)
+        signs = np.where(size > 0, 2, 1)
+        opposed = signs * oppose[low:high]
+        columns.append((np.full(high - low, position), size, signs * law[low:high] - opposed, opposed))
+    return Counts(n, *(np.concatenate(column) for column in zip(*columns, strict=True)))
+
+
+def sampled_counts(chunks: Iterable[ArrayLike]) -> Counts:
+    """The counts of populations, of which only one is in memory at a time."""
+    n, total = None, 0
+    for chunk in chunks:
+        spins = np.atleast_2d(check.spins(chunk, n, "data"))
+        if n is None:
+            n = check.integer("the number of spins in data", spins.shape[1], 2, MAX_COUNTED_N)
+            table = np.zeros((n, (n + 1) // 2, 2), dtype=np.int64)
+        _tally(spins, table)
+        total += len(spins)
+    if n is None or total == 0:
+        raise ValueError("data must hold at least one configuration")
+    position, half = np.nonzero(table[..., 0] + table[..., 1])
+    agree, oppose = table[position, half].T / total
+    return Counts(n, position, 2.0 * half + position % 2, agree, oppose)
+
+
+@kernel
+def _tally(spins: Spins, table: NDArray[np.int64]) -> None:
+    for row in spins:
+        total = 0
+        for position in range(len(row)):
+            table[position, np.uint64(abs(total) >> 1), np.uint64(total * row[position] < 0)] += 1
+            total += row[position]
