@@ -5,6 +5,7 @@ from .models.base import IntractableError as IntractableError
 from .models.base import Model as Model
 from .models.curie_weiss import CurieWeiss as CurieWeiss
 from .models.curie_weiss import spontaneous_magnetization as spontaneous_magnetization
+from .models.pspin import PSpin as PSpin
 from .samplers.annealing import AnnealingRun as AnnealingRun
 from .samplers.annealing import annealing_schedule as annealing_schedule
 from .samplers.annealing import global_annealing as global_annealing
