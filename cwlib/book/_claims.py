@@ -1,5 +1,6 @@
 """The claims that a chapter must check, as listed in book/claims, and how an outcome reads."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -7,7 +8,7 @@ from typing import Any
 
 import yaml
 
-from .comparisons import Comparison
+from .comparisons import Comparison, Rejection
 
 FAILED, UNCHECKED, OWN = "failed", "not checked", "confirmed"
 PAPER_VERDICTS = ("reproduced", "reproduced with a caveat", "not reproduced")
@@ -25,10 +26,13 @@ class Claim:
     verdict: str = ""
     note: str = ""
     evidence: tuple[Comparison, ...] = ()
+    rejected: tuple[Rejection, ...] = ()
 
-    def judged(self, evidence: Sequence[Comparison]) -> "Claim":
-        holds = bool(evidence) and all(comparison.holds for comparison in evidence)
-        return replace(self, evidence=tuple(evidence), verdict=self.verdict if holds else FAILED)
+    def judged(self, findings: Sequence[Comparison | Rejection]) -> "Claim":
+        evidence = tuple(x for x in findings if isinstance(x, Comparison))
+        rejected = tuple(x for x in findings if isinstance(x, Rejection))
+        holds = bool(evidence) and all(finding.holds for finding in findings)
+        return replace(self, evidence=evidence, rejected=rejected, verdict=self.verdict if holds else FAILED)
 
     def skipped(self, why: str) -> "Claim":
         return replace(self, verdict=UNCHECKED, note=why)
@@ -40,14 +44,17 @@ class Claim:
         source = f"Paper, {self.place}" if self.place else "Our own finding"
         parts = [f"**{self.badge()}** · {source}. {self.statement} {self.note}"]
         if self.evidence:
-            lines = "\n".join(f"- {line}" for line in self.evidence)
-            parts += [
-                "<details><summary>Evidence</summary>",
-                lines,
-                f"Tolerance: {self.tolerance_reason}",
-                "</details>",
-            ]
+            lines = "\n".join(f"- {line}" for line in (*self.evidence, *self.rejected))
+            parts += [lines, f"Tolerance: {self.tolerance_reason}"]
         return "\n\n".join([f'<div class="claim {self.verdict.replace(" ", "-")}">', *parts, "</div>"])
+
+
+def folded(claims: Sequence[Claim]) -> str:
+    """One line that counts the verdicts, and unfolds to the claims and their evidence."""
+    counts = Counter(claim.verdict for claim in claims)
+    line = " · ".join(f"{_MARKS[x]} {count} claim{'s' * (count > 1)} {x}" for x, count in counts.items())
+    opening = f'<details class="verdicts"{" open" * (FAILED in counts)}><summary>{line}</summary>'
+    return "\n\n".join([opening, *(claim.markdown() for claim in claims), "</details>"])
 
 
 def load(folder: Path, chapter: str) -> tuple[dict[str, Any], dict[str, Claim]]:
@@ -67,7 +74,9 @@ def load(folder: Path, chapter: str) -> tuple[dict[str, Any], dict[str, Claim]]:
 
 
 def from_json(fields: dict[str, Any]) -> Claim:
-    return replace(Claim(**fields), evidence=tuple(Comparison(**entry) for entry in fields["evidence"]))
+    evidence = tuple(Comparison(**entry) for entry in fields["evidence"])
+    rejected = tuple(Rejection(entry["theory"], Comparison(**entry["comparison"])) for entry in fields["rejected"])
+    return replace(Claim(**fields), evidence=evidence, rejected=rejected)
 
 
 def _listed(claim: Claim) -> Claim:

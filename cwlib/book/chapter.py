@@ -1,8 +1,11 @@
 """The one object through which a notebook shows figures, explorers, computed prose and claims."""
 
+import inspect
 import os
-from collections.abc import Callable, Sequence
+import runpy
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +19,9 @@ from . import _claims, _figures
 from ._explorer import Explorer
 from ._sources import BUILDING, find_book
 from ._style import tidy_log_ticks, use_style
-from .comparisons import Comparison
+from .comparisons import Comparison, Rejection
+
+Findings = Comparison | Iterable[Comparison | Rejection]
 
 
 class Chapter:
@@ -31,14 +36,20 @@ class Chapter:
     """
 
     def __init__(self, name: str, namespace: dict[str, Any]) -> None:
-        folder = Path.cwd() if Path(f"{name}.ipynb").exists() else find_book() / "book"
+        self._folder = Path.cwd() if Path(f"{name}.ipynb").exists() else find_book() / "book"
         self._name, self._namespace, self._building = name, namespace, BUILDING in os.environ
-        self._settings, self._claims = _claims.load(folder, name)
+        self._settings, self._claims = _claims.load(self._folder, name)
         use_style()
 
     def say(self, markdown: str) -> None:
         """Show prose that holds computed numbers."""
         display(Markdown(markdown))
+
+    def table(self, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+        """Show a table of computed values. A float gets three significant digits; text is Markdown."""
+        cells = [[f"{x:.3g}" if isinstance(x, float | np.floating) else str(x) for x in row] for row in rows]
+        lines = [header, ["---"] * len(header), *cells]
+        self.say("\n".join("| " + " | ".join(cell.replace("|", r"\|") for cell in line) + " |" for line in lines))
 
     def figure(self, figure: Figure, name: str, *, caption: str, alt: str) -> None:
         """Letter the panels and show `figure`. The site offers it as ``name.svg``, and its numbers as ``name.csv``."""
@@ -68,11 +79,33 @@ class Chapter:
         explorer = Explorer(draw, values, label, alt, first)
         display(HTML(explorer.static_html()) if self._building else explorer.widget())
 
-    def check(self, claim: str, evidence: Callable[[], Comparison | Sequence[Comparison]]) -> None:
-        """Show the verdict on `claim`. `evidence` is called only at the settings for which the claim is listed.
+    def verify(self, *claims: str) -> None:
+        """Show one line with the verdicts on `claims`, which unfolds to their evidence.
 
-        The seed is no such setting: every claim must hold for any seed.
+        The check of a claim is the function of that name, with _ for -, in ``book/claims/<name>.py``. Its arguments
+        are the notebook's variables of the same names, and it yields comparisons. It runs only at the settings
+        for which the claim is listed. The seed is no such setting: every claim must hold for any seed.
         """
+        self._show([self._judge(claim, partial(self._run_check, claim)) for claim in claims])
+
+    def check(self, claim: str, evidence: Callable[[], Findings]) -> None:
+        """Like :meth:`verify`, for one claim whose check `evidence` is written in the notebook."""
+        self._show([self._judge(claim, evidence)])
+
+    @cached_property
+    def _checks(self) -> dict[str, Any]:
+        return runpy.run_path(str(self._folder / "claims" / f"{self._name}.py"))
+
+    def _run_check(self, claim: str) -> Findings:
+        name, place = claim.replace("-", "_"), f"claims/{self._name}.py"
+        if name not in self._checks:
+            raise ValueError(f"{place} must define the function {name}, which checks the claim {claim}")
+        wanted = inspect.signature(self._checks[name]).parameters
+        if missing := [variable for variable in wanted if variable not in self._namespace]:
+            raise NameError(f"{name} in {place} needs {missing[0]}, which the chapter has not defined yet")
+        return self._checks[name](**{variable: self._namespace[variable] for variable in wanted})
+
+    def _judge(self, claim: str, evidence: Callable[[], Findings]) -> _claims.Claim:
         if claim not in self._claims:
             raise ValueError(
                 f"claim must be one of those in claims/{self._name}.yml {list(self._claims)}, got {claim!r}"
@@ -83,8 +116,9 @@ class Chapter:
             if not np.array_equal(self._namespace.get(name, np.nan), value)
         ]
         if changed:
-            outcome = self._claims[claim].skipped(f"Not checked at these settings: it needs {', '.join(changed)}.")
-        else:
-            found = evidence()
-            outcome = self._claims[claim].judged([found] if isinstance(found, Comparison) else found)
-        display(Markdown(outcome.markdown()), metadata={"claim": asdict(outcome)})
+            return self._claims[claim].skipped(f"Not checked at these settings: it needs {', '.join(changed)}.")
+        found = evidence()
+        return self._claims[claim].judged([found] if isinstance(found, Comparison) else list(found))
+
+    def _show(self, claims: list[_claims.Claim]) -> None:
+        display(Markdown(_claims.folded(claims)), metadata={"claims": [asdict(claim) for claim in claims]})

@@ -1,6 +1,7 @@
 """The evidence for a claim: a computed value against an expected one."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -49,6 +50,47 @@ def below(quantity: str, computed: ArrayLike, bound: ArrayLike) -> Comparison:
 def above(quantity: str, computed: ArrayLike, bound: ArrayLike) -> Comparison:
     """Every entry of `computed` is greater than `bound`."""
     return _worst(quantity, "above", computed, bound, 0)
+
+
+@dataclass(frozen=True)
+class Rejection:
+    """A comparison made with a wrong theory, which must fail for the check to mean anything."""
+
+    theory: str
+    comparison: Comparison
+
+    @property
+    def holds(self) -> bool:
+        return not self.comparison.holds
+
+    def __str__(self) -> str:
+        outcome = "Rejects" if self.holds else "✗ Fails to reject"
+        return f"{outcome} {self.theory}. {str(self.comparison).removesuffix(' ✗')}"
+
+
+def rejects(theory: str, comparison: Comparison) -> Rejection:
+    """`comparison` is the claim's own test, given the wrong `theory`. The claim fails if that passes too.
+
+    Examples
+    --------
+    >>> from cwlib.book import close, rejects
+    >>> rejects("a slope of 1.1", close("slope", 1.01, 1.1, atol=0.05)).holds
+    True
+    """
+    return Rejection(theory, comparison)
+
+
+def mean_and_error(values: ArrayLike, axis: int = -1) -> tuple[Any, Any]:
+    """The mean of independent `values` along `axis`, and its standard error.
+
+    Examples
+    --------
+    >>> from cwlib.book import mean_and_error
+    >>> [float(x) for x in mean_and_error([1, 3])]
+    [2.0, 1.0]
+    """
+    array = np.asarray(values, dtype=float)
+    return array.mean(axis), array.std(axis, ddof=1) / np.sqrt(array.shape[axis])
 
 
 def _worst(quantity: str, relation: str, *values: ArrayLike) -> Comparison:

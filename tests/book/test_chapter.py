@@ -16,7 +16,9 @@ def judge(tmp_path, monkeypatch):
     """Check the small book's claim with some parameters, and give the verdict."""
     shown = []
     monkeypatch.chdir(SmallBook(tmp_path).root / "book")
-    monkeypatch.setattr("cwlib.book.chapter.display", lambda _, metadata: shown.append(metadata["claim"]["verdict"]))
+    monkeypatch.setattr(
+        "cwlib.book.chapter.display", lambda _, metadata: shown.append(metadata["claims"][0]["verdict"])
+    )
 
     def verdict(evidence, claim="double", **parameters):
         Chapter("one", parameters).check(claim, evidence)

@@ -46,7 +46,7 @@ def verdict(chapter, claim, patch):
     verdicts, namespace = {}, {}
 
     def record(_, metadata):
-        verdicts[metadata["claim"]["id"]] = metadata["claim"]["verdict"]
+        verdicts.update({claim["id"]: claim["verdict"] for claim in metadata["claims"]})
 
     patch.setattr("cwlib.book.chapter.display", record)
     for method in ("figure", "explore", "say"):

@@ -51,10 +51,10 @@ def execute(name: str, notebook: Any, parameters: dict[str, Any], folder: Path, 
         for output in cell.get("outputs", []):
             if output.get("name") == "stderr":
                 print(f"\n{_place(name, cell)} warns: {output.text.strip()}", file=sys.stderr)
-            if "claim" in output.get("metadata", {}):
-                claims.append(claim := _claims.from_json(output.metadata["claim"]))
+            for fields in output.get("metadata", {}).get("claims", []):
+                claims.append(claim := _claims.from_json(fields))
                 if claim.verdict == _claims.FAILED:
-                    lines = "".join(f"\n    {line}" for line in claim.evidence)
+                    lines = "".join(f"\n    {line}" for line in (*claim.evidence, *claim.rejected))
                     problems.append(f"{_place(name, cell)}: the claim {claim.id} failed. {claim.statement}{lines}")
     checked = [claim.id for claim in claims]
     for claim_id in listed:

@@ -26,6 +26,8 @@ def write_page(name: str, outcome: Outcome, folder: Path, insertions: dict[str, 
         before, after = [], []
         if cell.cell_type == "code":
             before = [f"({kind}-{x})=" for kind, call in _ANCHORS.items() for x in re.findall(call, cell.source)]
+            for names in re.findall(r"page\.verify\(([^)]*)\)", cell.source):
+                before += [f"(claim-{x})=" for x in re.findall(r'"([\w-]+)"', names)]
             tags = cell.metadata.get("tags", [])
             if "injected-parameters" in tags:
                 before.append(_GIVEN)

@@ -69,7 +69,7 @@ def _sentence(totals: dict[str, int]) -> str:
 def _claim_table(claims: list[Claim]) -> str:
     rows = []
     for claim in claims:
-        evidence = "".join(f"- {line}\n" for line in claim.evidence)
+        evidence = "".join(f"- {line}\n" for line in (*claim.evidence, *claim.rejected))
         rows.append(
             [
                 f"{f'**{claim.place}.** ' if claim.place else ''}{claim.statement} {claim.note}",
