@@ -8,6 +8,7 @@ __getattr__, __dir__, __all__ = lazy_loader.attach(
     submod_attrs={
         "chapter": ["Chapter"],
         "comparisons": ["above", "below", "close", "mean_and_error", "rejects"],
+        "_simulator": ["simulator"],
         "_style": ["shades"],
     },
 )

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from .. import _checks as check
 from .._checks import Floats
 from .mean_field import MeanField
@@ -37,7 +39,7 @@ class PSpin(MeanField):
         object.__setattr__(self, "field", check.real("field", self.field, -10, 10))
 
     @property
-    def symmetric(self) -> bool:  # type: ignore[override]
+    def symmetric(self) -> bool:
         return self.p % 2 == 0 and self.field == 0
 
     def _energy(self, totals: Floats) -> Floats:
@@ -45,4 +47,4 @@ class PSpin(MeanField):
 
     def _flip_energy(self, totals: Floats) -> Floats:
         old, new = totals / self.n, (totals + 2) / self.n
-        return -2 * (sum(old**k * new ** (self.p - 1 - k) for k in range(self.p)) / self.p + self.field)
+        return -2 * (np.mean([old**k * new ** (self.p - 1 - k) for k in range(self.p)], axis=0) + self.field)
