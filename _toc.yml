@@ -15,6 +15,9 @@ parts:
       - file: book/annealing
       - file: book/networks
       - file: book/large
+      - file: book/states
+      - file: book/glasses
+      - file: book/conclusion
   - caption: Evidence
     chapters:
       - file: book/report
@@ -22,6 +25,7 @@ parts:
   - caption: Manual
     chapters:
       - file: book/running
+      - file: book/testing
       - file: book/notation
       - file: book/api
       - file: book/numerics
