@@ -7,6 +7,10 @@ settings:
   training_steps: [10, 30, 100, 400]
   comparison_runs: 20000
 claims:
+  global-move:
+    place: Sec. II B 2
+    statement: With the Metropolis-Hastings acceptance, global moves sample the Gibbs law and not the network's.
+    tolerance_reason: 4.5 standard errors.
   local-kernel:
     place: Sec. III B 1
     statement: Metropolis steps form a chain in $m$ that moves by $2/N$ at a time and keeps the Gibbs law.
@@ -25,11 +29,16 @@ claims:
     tolerance_reason: Rounding.
   linear-system:
     place: Sec. III B
-    statement: First-passage times solve $(1 - Q)\,\tau = 1$, which for single local steps reduces to one pass over the states.
+    statement: First-passage times solve $(I - Q)\,\tau = \mathbf 1$, which for single local steps reduces to one pass over the states.
     tolerance_reason: Rounding.
   long-times:
-    statement: The longest times behind Fig. 8 are beyond the reach of inverting $1 - Q$ in double precision.
-    tolerance_reason: No digit is left once the time exceeds the inverse of the machine epsilon.
+    statement: The longest times behind Fig. 8 are beyond the reach of inverting $I - Q$ in double precision.
+    tolerance_reason: No digit is left once the time exceeds the inverse of the machine epsilon. We ask only for the first digit.
+  relaxation:
+    statement: >-
+      For 200 spins at $\beta = 1.1$, relaxation and signed first-passage times are within a factor of 10 for local
+      moves and for an optimal network. For global moves after 30 training steps, relaxation is over 10 times slower.
+    tolerance_reason: An order of magnitude between the measures, and the rounding of an eigenvalue near 1.
   fig7-agrees:
     place: Fig. 7
     statement: The analytic first-passage times agree with simulations of real spins.
@@ -39,5 +48,11 @@ claims:
     statement: The analytic times agree with the authors' published values.
     tolerance_reason: The accuracy of the values that we quote from the authors' repository, commit 32d39de.
   chain-approximate:
-    statement: With a half-trained network, real spins are a few percent slower than the chain in $m$, for global moves alone and for a signed target.
+    statement: >-
+      With the smooth weights of linearized training, real spins follow the chain in $m$ to within 10% in the three
+      settings shown. Early in training, global moves alone are measurably slower than the chain.
+    note: With weights fitted to few samples the chain [fails](large.ipynb).
     tolerance_reason: Three standard errors to show that there is a gap, and 10% as the most that we would call a few.
+  order-noise:
+    statement: For 200 spins, the order of the spins moves $\log q$ by under 0.5 with optimal weights, and by over 2 with weights fitted to 20 samples.
+    tolerance_reason: A factor of 2 on either side of 1, the spread at which acceptances begin to suffer.
