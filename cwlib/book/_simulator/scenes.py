@@ -24,6 +24,7 @@ class Control:
     values: Sequence[float | str]
     start: float | str
     names: Sequence[str] = ()
+    short: str = ""  # the label on a phone
 
 
 @dataclass(frozen=True)
@@ -41,18 +42,18 @@ def _grid(first: float, last: float, step: float) -> list[float]:
 
 
 def _beta(values: list[float], start: float) -> Control:
-    return Control("Inverse temperature β", "slider", values, start, [f"{beta:.2f}" for beta in values])
+    return Control("Inverse temperature β", "slider", values, start, [f"{beta:.2f}" for beta in values], "β")
 
 
 def _size(values: list[int], start: int) -> Control:
-    return Control("Spins N", "slider", values, start)
+    return Control("Spins N", "slider", values, start, short="N")
 
 
 def _move(start: str) -> Control:
     return Control("Move", "switch", ["local", "global", "mixed"], start)
 
 
-_BETAS, _COIN_BETAS, _RACE_BETAS = _grid(0.7, 1.6, 0.05), _grid(0.6, 1.6, 0.1), [1.05, 1.1, 1.2, 1.3]
+_BETAS, _COIN_BETAS, _RACE_BETAS = _grid(0.8, 1.5, 0.05), _grid(0.6, 1.6, 0.1), [1.05, 1.1, 1.2, 1.3]
 _COIN_SIZES, _RACE_SIZES = [16, 36, 100], SIZES[:3]
 _SCHEDULES = {2: _grid(0.6, 1.5, 0.05), 3: _grid(1.5, 2.4, 0.05)}
 _TRAINING = Control(
@@ -139,16 +140,20 @@ def _cooling_tables() -> dict[str, Any]:
 SCENES = {
     "moves": Scene(
         "One walker, with local, global or mixed moves",
-        "Every spin is coupled to every other: the grid is only a way to draw them. The network is trained at the "
-        "critical point β = 1, as in the paper.",
-        {"move": _move("local"), "speed": _SPEED, "beta": _beta(_BETAS, 1.3), "n": _size(SIZES, 100)}
-        | {"training": _TRAINING},
+        "All spins are coupled: the grid is only a way to draw them. The network is trained at β\xa0=\xa01, as in the paper.",
+        {
+            "speed": _SPEED,
+            "move": _move("local"),
+            "beta": _beta(_BETAS, 1.2),
+            "n": _size(SIZES, 196),
+            "training": _TRAINING,
+        },
         _moves_tables,
     ),
     "wells": Scene(
         "A Metropolis walker and the two wells of the free energy",
-        "Every spin is coupled to every other: the grid is only a way to draw them. A sweep is N proposed flips.",
-        {"speed": _SPEED, "beta": _beta(_BETAS, 1.3), "n": _size(SIZES, 100)},
+        "All spins are coupled: the grid is only a way to draw them. The free energy is −log P(m), in units of kT.",
+        {"speed": _SPEED, "beta": _beta(_BETAS, 1.35), "n": _size(SIZES, 100)},
         lambda: _laws(SIZES, _BETAS),
     ),
     "coins": Scene(
@@ -156,8 +161,8 @@ SCENES = {
         "Each spin is a coin whose bias is set by the sum of the spins before it. The weights are those for the "
         "chosen β, and every draw is kept: nothing here accepts or rejects.",
         {
-            "weights": Control("Weights", "switch", ["zero", "approximate", "optimal"], "optimal"),
             "speed": _SPEED,
+            "weights": Control("Weights", "switch", ["zero", "approximate", "optimal"], "optimal"),
             "beta": _beta(_COIN_BETAS, 1.3),
             "n": _size(_COIN_SIZES, 36),
         },
@@ -170,8 +175,8 @@ SCENES = {
         "the chain in m: exact for local moves, approximate for the others, since the network also sees the order "
         "of the spins.",
         {
-            "target": Control("Target", "switch", ["either", "positive"], "either", ["either well", "m > 0 only"]),
             "speed": _SPEED,
+            "target": Control("Target", "switch", ["either", "positive"], "either", ["either well", "m > 0 only"]),
             "beta": _beta(_RACE_BETAS, 1.1),
             "n": _size(_RACE_SIZES, 196),
             "training": _TRAINING,
@@ -184,8 +189,8 @@ SCENES = {
         "before each cooling step the network is fitted to the population, and knows nothing else. For p = 3 it "
         "has biases too.",
         {
-            "move": _move("mixed"),
             "speed": _SPEED,
+            "move": _move("mixed"),
             "p": Control("Model", "switch", [2, 3], 2, ["Curie-Weiss", "p = 3"]),
             "n": _size(SIZES, 400),
             "moves": Control("Moves at each β", "slider", [1, 2, 5, 10, 20], 5),
