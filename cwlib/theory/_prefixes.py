@@ -1,10 +1,11 @@
 """Statistics of a spin and of the sum of the spins before it: all that a shallow MADE can see.
 
 A *half law* of `length` exchangeable spins holds, at index d <= length / 2, the probability of d down
-spins. Flip symmetry gives the other half. Only the window `low:high` carries weight.
+spins. It averages the two signs, which a network without biases cannot tell apart. Only the
+window `low:high` carries weight.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,14 +14,18 @@ from numpy.typing import ArrayLike, NDArray
 from .. import _checks as check
 from .._checks import Floats, Spins
 from .._compiled import kernel
-from ..models.curie_weiss import CurieWeiss
+from ..models.mean_field import MeanField, log_magnetization_pmf
+from ._shared import stretches
 
 MAX_COUNTED_N = 5000  # the table has up to n² / 4 entries
 
 
 @dataclass(frozen=True)
 class Counts:
-    """How often the spin at `position` agrees with or opposes an earlier sum of absolute value `size`."""
+    """How often the spin at `position` agrees with or opposes an earlier sum of absolute value `size`.
+
+    In *signed* counts, which biases need, `size` is the sum itself, and to agree is to be up.
+    """
 
     n: int
     position: NDArray[np.intp]
@@ -43,7 +48,7 @@ def half_law(pmf: Floats) -> tuple[Floats, float]:
     """
     n, down = len(pmf) - 1, np.arange(len(pmf))
     differ = float(np.sum(pmf * down * (n - down))) / n**2
-    return np.append(pmf[: n // 2 + 1], 0.0), 1e-24 * differ
+    return np.append((pmf + pmf[::-1])[: n // 2 + 1] / 2, 0.0), 1e-24 * differ
 
 
 @kernel
@@ -69,7 +74,7 @@ def remove_spin(law: Floats, oppose: Floats, length: int, low: int, high: int, f
     return low, high
 
 
-def exact_counts(model: CurieWeiss) -> Counts:
+def exact_counts(model: MeanField) -> Counts:
     """The counts of an infinite sample."""
     n = check.integer("model.n", model.n, 2, MAX_COUNTED_N)
     law, floor = half_law(model.magnetization_pmf())
@@ -84,27 +89,63 @@ def exact_counts(model: CurieWeiss) -> Counts:
     return Counts(n, *(np.concatenate(column) for column in zip(*columns, strict=True)))
 
 
-def sampled_counts(chunks: Iterable[ArrayLike]) -> Counts:
+def signed_laws(model: MeanField) -> Iterator[tuple[int, Floats, Floats, Floats]]:
+    """From the last position to the first: each earlier sum, and its log-probability with an up and a down spin."""
+    logs, counts = log_magnetization_pmf(model), np.log(np.arange(1, model.n + 1))
+    for position in range(model.n - 1, -1, -1):
+        shares = counts[: position + 1] - counts[position]
+        up, down = logs[1:] + shares, logs[:-1] + shares[::-1]
+        yield position, np.arange(-position, position + 1.0, 2), up, down
+        logs = np.logaddexp(up, down)
+
+
+def sampled_counts(chunks: Iterable[ArrayLike], signed: bool = False) -> Counts:
     """The counts of populations, of which only one is in memory at a time."""
     n, total = None, 0
     for chunk in chunks:
         spins = np.atleast_2d(check.spins(chunk, n, "data"))
         if n is None:
             n = check.integer("the number of spins in data", spins.shape[1], 2, MAX_COUNTED_N)
-            table = np.zeros((n, (n + 1) // 2, 2), dtype=np.int64)
-        _tally(spins, table)
+            table = np.zeros((n, n if signed else (n + 1) // 2, 2), dtype=np.int64)
+        for start, stop in stretches(len(spins), n):
+            _tally(spins[start:stop], table, signed)
         total += len(spins)
     if n is None or total == 0:
         raise ValueError("data must hold at least one configuration")
     position, half = np.nonzero(table[..., 0] + table[..., 1])
     agree, oppose = table[position, half].T / total
-    return Counts(n, position, 2.0 * half + position % 2, agree, oppose)
+    return Counts(n, position, 2.0 * half + (-position if signed else position % 2), agree, oppose)
 
 
 @kernel
-def _tally(spins: Spins, table: NDArray[np.int64]) -> None:
+def _tally(spins: Spins, table: NDArray[np.int64], signed: bool) -> None:
     for row in spins:
         total = 0
         for position in range(len(row)):
-            table[position, np.uint64(abs(total) >> 1), np.uint64(total * row[position] < 0)] += 1
+            size, sign = (total + position, 1) if signed else (abs(total), total)
+            table[position, np.uint64(size >> 1), np.uint64(sign * row[position] < 0)] += 1
             total += row[position]
+
+
+@kernel
+def fit_spin(
+    totals: Floats, up: Floats, down: Floats, weight: float, bias: float, enough: float
+) -> tuple[float, float, int]:
+    """Newton's method for one spin's weight and bias, until a step gains less than `enough`. Also counts the steps."""
+    for step in range(1, 100_000):
+        logit = 2 * (weight * totals + bias)
+        odds = np.exp(-np.abs(logit))
+        is_up, is_down = np.where(logit > 0, 1, odds) / (1 + odds), np.where(logit > 0, odds, 1) / (1 + odds)
+        pull, curvature = up * is_down - down * is_up, (up + down) * is_up * is_down
+        # Measured from the heaviest sum, the slope keeps its digits even if all the others are 1e-280 as likely.
+        centred = totals - totals[curvature.argmax()]
+        centred -= (curvature * centred).sum() / curvature.sum()
+        slope = (pull * centred).sum() / max((curvature * centred**2).sum(), 1e-305)
+        change = pull.sum() / curvature.sum() + slope * centred
+        # Curvature rises only as a logit nears 0, and at most e-fold per unit, so this share always lowers the loss.
+        largest, inward = np.abs(change).max(), max(1.0, (-np.sign(logit) * change).max())
+        share = min(1.0, (0.5 + np.log1p(inward)) / inward, 20 / largest)
+        weight, bias = weight + share * slope / 2, bias + share * (change[0] - slope * totals[0]) / 2
+        if largest < 1e-6 or (pull * change).sum() < enough:
+            return weight, bias, step
+    raise ArithmeticError("the best weights and biases did not converge")

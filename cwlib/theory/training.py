@@ -9,21 +9,22 @@ from scipy.special import expit
 
 from .. import _checks as check
 from .._checks import Floats, Seed, Spins
-from ..models.curie_weiss import CurieWeiss
-from ._prefixes import MAX_COUNTED_N, Counts, exact_counts, sampled_counts
+from ..models.mean_field import MeanField
+from ._prefixes import MAX_COUNTED_N, Counts, exact_counts, fit_spin, sampled_counts
+from ._shared import require_mean_field
 from .made import ShallowMade
-from .weights import approximate_weights
+from .weights import approximate_weights, symmetric_correlation
 
 
 class CrossEntropy:
-    r"""The loss :math:`S_c(J) = -\langle \log q_J(\sigma) \rangle` of a shallow MADE, for n up to 5000.
+    r"""The loss :math:`S_c(J) = -\langle \log q_J(\sigma) \rangle` of a shallow MADE without biases, for n up to 5000.
 
     Configurations enter only through counts of :math:`(\ell, M_{<\ell}, \sigma_\ell)`. Once these are
     gathered, a full-batch step costs the same for any amount of data.
 
     Parameters
     ----------
-    data : CurieWeiss, array of spins, or iterator of such arrays
+    data : mean-field model, array of spins, or iterator of such arrays
         A model gives the exact average. An iterator lets the data be larger than memory.
 
     Examples
@@ -36,8 +37,10 @@ class CrossEntropy:
     (51, 20)
     """
 
-    def __init__(self, data: CurieWeiss | ArrayLike | Iterator[ArrayLike]) -> None:
-        if isinstance(data, CurieWeiss):
+    def __init__(self, data: MeanField | ArrayLike | Iterator[ArrayLike]) -> None:
+        if hasattr(data, "energy"):
+            require_mean_field(data, "a model given as data")
+        if isinstance(data, MeanField):
             self._counts = exact_counts(data)
         else:
             self._counts = sampled_counts(data if isinstance(data, Iterator) else [data])
@@ -88,7 +91,7 @@ class CrossEntropy:
         return float(low)
 
 
-def linearized_weights(model: CurieWeiss, steps: float, rate: ArrayLike) -> Floats:
+def linearized_weights(model: MeanField, steps: float, rate: ArrayLike) -> Floats:
     r"""The weights after `steps` of gradient flow from zero, to first order in J.
 
     .. math:: J_\ell(t) = J^\mathrm{app}_\ell \left(1 - e^{-\eta_\ell H_\ell(0) t}\right)
@@ -103,7 +106,7 @@ def linearized_weights(model: CurieWeiss, steps: float, rate: ArrayLike) -> Floa
     """
     limit = approximate_weights(model)
     steps, earlier = check.real("steps", steps, 0, 1e18), np.arange(model.n)
-    curvature = earlier * (1 + (earlier - 1) * model.correlation())
+    curvature = earlier * (1 + (earlier - 1) * symmetric_correlation(model))
     with np.errstate(over="ignore"):  # an infinite exponent just means fully trained
         return limit * -np.expm1(-steps * curvature * check.rates(rate, model.n))
 
@@ -120,6 +123,9 @@ class ShallowNetwork:
         Number of spins, up to 5000.
     steps, rate : optional
         Give both to take that many plain gradient steps per fit, from the current weights, as the paper does.
+    biases : bool
+        Learn biases too, which a law that is not symmetric needs. Newton's method then starts from the last fit.
+        In descent a bias has the rate of its spin's weight, and the first that of the second.
 
     Attributes
     ----------
@@ -135,12 +141,14 @@ class ShallowNetwork:
     True
     """
 
-    def __init__(self, n: int, steps: int | None = None, rate: ArrayLike | None = None) -> None:
+    _biases = False  # for pickles that lack it
+
+    def __init__(self, n: int, steps: int | None = None, rate: ArrayLike | None = None, biases: bool = False) -> None:
         n = check.integer("n", n, 2, MAX_COUNTED_N)
         if (steps is None) != (rate is None):
             raise ValueError("steps and rate go together: give both for gradient descent, or neither")
         self._descent = None if rate is None else (check.integer("steps", steps, 0, 10**9), check.rates(rate, n))
-        self.made = ShallowMade(np.zeros(n))
+        self._biases, self.made = check.flag("biases", biases), ShallowMade(np.zeros(n))
 
     def sample(self, size: int, rng: Seed = None) -> Spins:
         """Draws from the current state."""
@@ -153,14 +161,20 @@ class ShallowNetwork:
     def fit(self, spins: ArrayLike, rng: Seed = None) -> int:
         """Learn from `spins`, and return the number of training steps taken. Nothing here is random."""
         spins = np.atleast_2d(check.spins(spins, self.made.n))
-        counts = sampled_counts([spins])
-        if self._descent is None:
-            weights, steps = _newton(_with_prior(counts, 1 / len(spins)))
-        else:
-            weights, (steps, rates) = self.made.weights, self._descent
+        counts = sampled_counts([spins], signed=self._biases)
+        weights, biases = self.made.weights, self.made.biases * self._biases
+        if self._descent is not None:
+            steps, rates = self._descent
             for _ in range(steps):
-                weights = bounded(weights - rates * _gradient(counts, weights))
-        self.made = ShallowMade(weights)
+                slopes = _slopes(counts, weights, biases[counts.position] if self._biases else 0.0)
+                weights = bounded(weights - rates * counts.per_weight(counts.size * slopes))
+                if self._biases:
+                    biases = bounded(biases - np.append(rates[1], rates[1:]) * counts.per_weight(slopes))
+        elif self._biases:
+            weights, biases, steps = _newton_with_biases(counts, 1 / len(spins), self.made)
+        else:
+            weights, steps = _newton(_with_prior(counts, 1 / len(spins)))
+        self.made = ShallowMade(weights, biases)
         return steps
 
 
@@ -174,9 +188,14 @@ def bounded(weights: Floats) -> Floats:
     return weights
 
 
+def _slopes(counts: Counts, weights: Floats, biases: Floats | float = 0.0) -> Floats:
+    """The derivative of the loss with respect to each count's J M + b."""
+    field = 2 * (weights[counts.position] * counts.size + biases)
+    return 2 * (counts.oppose * expit(field) - counts.agree * expit(-field))
+
+
 def _gradient(counts: Counts, weights: Floats) -> Floats:
-    field = 2 * weights[counts.position] * counts.size
-    return counts.per_weight(2 * counts.size * (counts.oppose * expit(field) - counts.agree * expit(-field)))
+    return counts.per_weight(counts.size * _slopes(counts, weights))
 
 
 def _hessian(counts: Counts, weights: Floats) -> Floats:
@@ -205,3 +224,21 @@ def _newton(counts: Counts) -> tuple[Floats, int]:
         step = gradient / _hessian(counts, weights)
         weights, steps, gain = weights - step, steps + 1, float(np.max(gradient * step))
     return weights, steps
+
+
+def _newton_with_biases(counts: Counts, strength: float, last: ShallowMade) -> tuple[Floats, Floats, int]:
+    """All spins can step at once, so the cost is that of the slowest."""
+    typical = np.sqrt(np.maximum(_hessian(counts, np.zeros(counts.n)), 1))
+    # The imagined spin is shared between the two signs, so it fixes both numbers even if the data hold one sum.
+    edges = np.searchsorted(counts.position, np.arange(counts.n + 1))
+    slots, prior = edges[1:].repeat(2), np.outer(typical, [-1, 1]).ravel()
+    up, down = (np.insert(column, slots, strength / 4) for column in (counts.agree, counts.oppose))
+    totals, edges = np.insert(counts.size, slots, prior), edges + 2 * np.arange(counts.n + 1)
+    # A last fit that is all but certain of these data has no curvature left to steer by.
+    starts = np.array([last.weights, last.biases]) * (np.abs(last.weights) * typical + np.abs(last.biases) < 10)
+    fits = (
+        fit_spin(totals[low:high], up[low:high], down[low:high], weight, bias, 1e-3 * strength)
+        for low, high, weight, bias in zip(edges[:-1].tolist(), edges[1:].tolist(), *starts.tolist(), strict=True)
+    )
+    weights, biases, steps = np.array(list(fits)).T
+    return np.append(0, weights[1:]), biases, int(steps.max())

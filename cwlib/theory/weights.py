@@ -7,15 +7,44 @@ import numpy as np
 from .. import _checks as check
 from .._checks import Floats
 from .._compiled import kernel, summing_kernel
-from ..models.curie_weiss import CurieWeiss, spontaneous_magnetization
-from ..models.mean_field import log_binomials
-from ._prefixes import half_law, remove_spin
+from ..models.curie_weiss import spontaneous_magnetization
+from ..models.mean_field import MeanField, log_binomials
+from ._prefixes import fit_spin, half_law, remove_spin, signed_laws
+from ._shared import require_mean_field, stretches
+from .made import ShallowMade
 
 _BLOCK = 64
 
 
-def optimal_weights(model: CurieWeiss) -> Floats:
-    r"""The weights of least cross entropy, exact at finite n. Entry :math:`\ell - 1` is :math:`J^*_\ell`.
+def optimal_made(model: MeanField) -> ShallowMade:
+    """The shallow MADE of least cross entropy, exact at finite n. Its biases are 0 if `model` is symmetric.
+
+    Otherwise the time grows as n², and is about a second for 5000 spins.
+
+    Examples
+    --------
+    >>> made = cw.optimal_made(cw.PSpin(4, 1.0, p=2, field=0.1))
+    >>> made.weights.round(4).tolist(), made.biases.round(4).tolist()
+    ([0.0, 0.3936, 0.3062, 0.25], [0.2119, 0.1545, 0.1214, 0.1])
+    """
+    require_mean_field(model)
+    if model.symmetric:
+        return ShallowMade(optimal_weights(model))
+    weights, biases = np.zeros((2, model.n + 1))
+    for site, totals, up, down in signed_laws(model):
+        if site == 0:
+            biases[0] = (up[0] - down[0]) / 2
+            break
+        # A line needs two points, so what is negligible is judged against the second most telling sum.
+        second, first = np.partition(np.minimum(up, down), -2)[-2:]
+        kept = np.maximum(up, down) > second - 80
+        laws = totals[kept], np.exp(up[kept] - first), np.exp(down[kept] - first)
+        weights[site], biases[site], _ = fit_spin(*laws, weights[site + 1], biases[site + 1], -np.inf)
+    return ShallowMade(weights[:-1], biases[:-1])
+
+
+def optimal_weights(model: MeanField) -> Floats:
+    r"""The weights of :func:`optimal_made` for a symmetric model. Entry :math:`\ell - 1` is :math:`J^*_\ell`.
 
     Each solves :math:`\langle M_{<\ell} \tanh(J_\ell M_{<\ell}) \rangle = (\ell - 1) c_N`.
 
@@ -24,13 +53,13 @@ def optimal_weights(model: CurieWeiss) -> Floats:
     >>> cw.optimal_weights(cw.CurieWeiss(4, 1.0)).round(4).tolist()
     [0.0, 0.3956, 0.3068, 0.25]
     """
-    check.instance("model", model, CurieWeiss)
-    if model.beta < 1e-100:  # first order is exact to rounding, and the solver's products could underflow
+    correlation = symmetric_correlation(model)
+    if correlation < 1e-100:  # first order is exact to rounding, and the solver's products could underflow
         return approximate_weights(model)
-    return _solve(model.magnetization_pmf(), model.correlation())
+    return _solve(model.magnetization_pmf(), correlation)
 
 
-def approximate_weights(model: CurieWeiss) -> Floats:
+def approximate_weights(model: MeanField) -> Floats:
     r"""The optimal weights to first order in J: :math:`c_N / (1 + (\ell - 2) c_N)`.
 
     Examples
@@ -38,8 +67,7 @@ def approximate_weights(model: CurieWeiss) -> Floats:
     >>> cw.approximate_weights(cw.CurieWeiss(4, 1.0)).round(4).tolist()
     [0.0, 0.3762, 0.2734, 0.2147]
     """
-    check.instance("model", model, CurieWeiss)
-    correlation = model.correlation()
+    correlation = symmetric_correlation(model)
     return np.append(0.0, correlation / (1 + np.arange(model.n - 1) * correlation))
 
 
@@ -62,20 +90,32 @@ def infinite_size_weights(beta: float, count: int) -> Floats:
     return _solve((np.exp(logs) + np.exp(logs[::-1])) / 2, magnetization**2)
 
 
+def symmetric_correlation(model: MeanField) -> float:
+    require_mean_field(model)
+    if not model.symmetric:
+        raise ValueError(f"model must be symmetric for weights alone to fit it, got {model}; use optimal_made")
+    pmf, up = model.magnetization_pmf(), np.arange(model.n)
+    others, total = (pmf[:-1] * (model.n - up) + pmf[1:] * (up + 1)) / model.n, 2 * up - (model.n - 1)
+    return min(
+        1.0, float(np.sum(others * total * np.tanh(-model.beta * model._flip_energy(total - 1) / 2))) / (model.n - 1)
+    )
+
+
 def _solve(pmf: Floats, correlation: float) -> Floats:
-    law, floor = half_law(pmf)
-    weights = np.zeros(len(pmf) - 1)
-    if not _solve_from_last_to_first(weights, law, floor, correlation):
-        raise ArithmeticError("the optimal weights did not converge")
+    (law, floor), n = half_law(pmf), len(pmf) - 1
+    weights, window = np.zeros(n), (0, n // 2 + 1)
+    for start, stop in stretches(n - 1, n):
+        window = _solve_backward(weights, law, floor, correlation, *window, n - 1 - start, n - 1 - stop)
     return weights
 
 
 @summing_kernel
-def _solve_from_last_to_first(weights: Floats, law: Floats, floor: float, correlation: float) -> bool:
-    n = len(weights)
-    oppose, low, high = np.zeros_like(law), 0, n // 2 + 1
-    weight = correlation / (1 + (n - 2) * correlation)
-    for length in range(n - 1, 0, -1):
+def _solve_backward(
+    weights: Floats, law: Floats, floor: float, correlation: float, low: int, high: int, start: int, stop: int
+) -> tuple[int, int]:
+    n, oppose = len(weights), np.empty_like(law)
+    weight = weights[start + 1] if start < n - 1 else correlation / (1 + (n - 2) * correlation)
+    for length in range(start, stop, -1):
         low, high = remove_spin(law, oppose, length + 1, low, high, floor)
         largest, opposed, against = length - 2 * low, oppose[low:high], 0.0
         for i in range(high - low):
@@ -91,9 +131,9 @@ def _solve_from_last_to_first(weights: Floats, law: Floats, floor: float, correl
             if abs(step) < 1e-8 * weight:  # Newton's next step would be below rounding
                 break
         else:
-            return False
+            raise ArithmeticError("the optimal weights did not converge")
         weights[length] = weight
-    return True
+    return low, high
 
 
 @summing_kernel
