@@ -1,99 +1,200 @@
-"""Tests for the bugs that make a proposal's log-probability differ from the law that it samples."""
+"""The one set of tests for bugs in a proposal. They need no model: they hold the draws against `log_prob`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
-from scipy.optimize import brentq
-from scipy.special import expit
+from scipy.sparse.csgraph import connected_components
+from scipy.special import expit, log_expit, logsumexp
 
-from .._checks import Floats, Spins
-from ..models.base import log_sum, total_spin
+from .. import _checks as check
+from .._checks import Floats, Seed, Spins
+from ..models.base import total_spin
 from ..models.mean_field import log_binomials, shuffled
-from .proposals import Proposal, ProposalError, draw, log_prob
+from .proposals import Proposal, ProposalError, draw, log_prob, not_normalized, rounding
 
-_ALARM = 5.5  # standard errors: about one false alarm in ten million proposals
-_ROUNDING = 1e-3  # single-precision networks are normalized no better
+Batch = tuple[Spins, Floats]
+Reference = tuple[Spins, Callable[[Spins], Floats]]  # draws from a known law, and its log-probability
+
+_LEVEL = 1e-7  # the chance of a false alarm that each family of tests is allowed
 _ENUMERATED = 14  # up to this n, normalization is checked over all states
-_LEAST_OVERLAP = 100  # draws' worth of common ground needed for the normal approximation
+_FLIPS = 16  # spins tried in each draw
+_PAIRED = 512  # sites whose pairs are compared with a reference
+_LEAST_OVERLAP = 100  # draws' worth of common ground with a reference, below which a factor 2 could go unseen
+
+
+def verify(proposal: Proposal, n: int, size: int, rng: Seed = 20_250_530) -> list[str]:
+    """Raise ProposalError if two calls for `size` draws show a bug. Return the doubts that they cannot settle."""
+    rng = np.random.default_rng(rng)
+    return examine(proposal, draw(proposal, size, n, rng), draw(proposal, size, n, rng), rng)
+
+
+def examine(proposal: Proposal, first: Batch, second: Batch, rng: np.random.Generator, *known: Reference) -> list[str]:
+    """:func:`verify`, for draws already made. A `known` law near the proposal adds power."""
+    (spins, logs), n = first, first[0].shape[1]
+    some = np.argsort(logs)[:: len(logs) // 100 + 1]
+    if not np.allclose(log_prob(proposal, spins[some]), logs[some], rtol=1e-5, atol=rounding(n)):
+        raise ProposalError(
+            "proposal.log_prob is not a function of its argument: the same rows got other values in another call. "
+            "Look for dropout, batch normalization, or values kept from the last draw"
+        )
+    if normalized := callable(logits := getattr(proposal, "logits", None)):
+        check_causality(logits, n, rng)  # a product of causal conditionals sums to 1
+        normalized = np.allclose(log_expit(spins[some] * _logits(logits, spins[some])).sum(axis=1), logs[some])
+    if n <= _ENUMERATED:
+        states = (2 * (np.arange(2**n)[:, None] >> np.arange(n) & 1) - 1).astype(np.int8)
+        if not (normalized := abs(total := logsumexp(log_prob(proposal, states))) <= rounding(n)):
+            raise not_normalized(f"exp({total:.3g})")
+    _check_independence(first, second, rng)
+    _check_flips(proposal, spins, logs)
+    overlap = 0.0
+    for reference in _references(second[0], known, rng):
+        if (overlap := max(overlap, _compare(proposal, spins, logs, reference, rng))) > len(spins) / 4:
+            break
+    doubt = "the normalization of log_prob could not be verified, as no known law is near enough to the draws"
+    return [] if normalized or overlap >= _LEAST_OVERLAP else [doubt]
 
 
 def check_causality(logits: Callable[[Spins], Any], n: int, rng: np.random.Generator) -> None:
-    """Raise unless flipping a spin leaves its own logit and all earlier ones as they were."""
+    """Raise unless the sites have some order in which each logit depends only on the spins before it."""
+    sites = np.unique(np.linspace(0, n - 1, min(n, 2**25 // n)).round().astype(int))  # all, up to n = 5792
+    moved = np.zeros((len(sites), len(sites)), dtype=bool)
     for base in rng.choice(np.array([-1, 1], dtype=np.int8), (3, n)):
-        spins = np.tile(base, (n + 1, 1))
-        spins[np.arange(n), np.arange(n)] *= -1
-        values = np.asarray(logits(spins))
-        if np.isnan(values).any():
+        spins = np.tile(base, (len(sites) + 1, 1))
+        spins[np.arange(len(sites)), sites] *= -1
+        if np.isnan(values := _logits(logits, spins)[:, sites]).any():
             raise ProposalError("the network's logits hold NaN")
-        moved = np.abs(values[:-1] - values[-1]) > 1e-5 * (1 + np.abs(values[-1]))
-        for flipped, reader in np.argwhere(np.tril(moved))[:1]:
+        moved |= ~np.isclose(values[:-1], values[-1], rtol=1e-5, atol=1e-5)
+    if np.tril(moved).any():
+        loops = connected_components(moved, connection="strong")[1]
+        for flipped, reader in sites[np.argwhere(np.tril(moved) & (loops == loops[:, None]))[:1]]:
             where = "itself" if flipped == reader else f"the earlier spin {reader}"
-            raise ProposalError(f"the mask leaks spin {flipped} to {where}: logit i may depend only on spins before i")
+            raise ProposalError(
+                f"the mask leaks spin {flipped} to {where}: in some order of the sites, each logit may depend only "
+                "on the spins before it, and not on chance"
+            )
 
 
-def check_density(proposal: Proposal, spins: Spins, logs: Floats, rng: np.random.Generator) -> bool:
-    """Raise if `logs` is not the normalized law of the draws `spins`. Return False if the test has no power.
+def _logits(logits: Callable[[Spins], Any], spins: Spins) -> Floats:
+    return check.numbers("the result of proposal.logits", logits(spins.copy()), "an array").astype(float)
 
-    The draws are compared with those of a reference r whose law is known: a shuffle of the proposal's own
-    magnetizations. If log_prob is log q plus a constant, both sets of draws can be reweighted to the same law,
-    r q / (r + q), with weights between 0 and 1. Their total weights fix the constant (Bennett's acceptance
-    ratio), and any average that then differs shows that the sampler follows another law.
+
+def _unlikely(totals: Any, variances: Any, tests: int, bound: float = 1) -> Any:
+    """Which sums of centred terms, each within ±`bound`, exceed Bernstein's limit for the largest of `tests` sums.
+
+    Unlike a number of standard errors, that limit holds for rare events too, as in a frozen sampler.
     """
+    excess = np.maximum(np.abs(totals) - 2e-3 * variances, 0)  # forgive a bias from single precision
+    return excess**2 > 2 * np.log(2 * tests / _LEVEL) * (np.maximum(variances, 0) + bound * excess / 3)
+
+
+def _mismatch(where: str) -> ProposalError:
+    return ProposalError(
+        f"proposal.log_prob does not match the sampler: its draws differ from the law that it states, {where}. "
+        "Look for a factor that only one of them applies, bits in place of nats, or sites in another order"
+    )
+
+
+def _check_independence(first: Batch, second: Batch, rng: np.random.Generator) -> None:
+    """Rows must be uncorrelated at every lag, and recur in their own call as often as in the next."""
+    spins, logs = (np.concatenate(parts) for parts in zip(first, second, strict=True))
+    size, totals = len(first[0]), total_spin(spins)
+    traits = np.vstack([totals, np.abs(totals), logs, spins[:, np.linspace(0, spins.shape[1] - 1, 4, dtype=int)].T])
+    traits = traits > traits.mean(axis=1, keepdims=True)
+    spectrum = np.abs(np.fft.rfft(traits - traits.mean(axis=1, keepdims=True), 4 * size)) ** 2
+    lagged, terms = np.fft.irfft(spectrum)[:, 1 : 2 * size], np.arange(2 * size - 1, 0, -1)
+    # Twice the bound, as a row enters two products.
+    alarms = _unlikely(lagged, traits.var(axis=1, keepdims=True) ** 2 * terms, lagged.size, bound=2)
+    rows, half = list(map(bytes, np.packbits(spins > 0, axis=1))), size // 2
+    own, other = rng.permutation(size).tolist(), (size + rng.permutation(size)).tolist()
+    probes, *pools = ({rows[i] for i in part[:half]} for part in (own, own[half:], other))
+    within, between = len(probes & pools[0] - pools[1]), len(probes & pools[1] - pools[0])
+    if alarms.any() or _unlikely(within - between, within + between, 1):
+        lag = 1 + int((np.abs(lagged) * alarms).max(axis=0).argmax())
+        across = lag >= size if alarms.any() else between > within
+        raise ProposalError(
+            "the draws of proposal.sample are not independent: "
+            + ("one call repeats another. Draw from `rng`, not from a fixed seed" if across else "")
+            + ("" if across else "rows of one call repeat or follow one another. cw.score_samples takes such draws")
+        )
+
+
+def _check_flips(proposal: Proposal, spins: Spins, logs: Floats) -> None:
+    """A draw is x rather than its flip x' with chance 1 - a, where a = q(x') / (q(x) + q(x')).
+
+    So a g(x) has mean 0 and variance a (1 - a) g² for any g that the flip negates, whatever the normalization.
+    We flip single spins, against every other spin and against the odds themselves, and then all spins at once.
+    """
+    (size, n), pooled = spins.shape, np.zeros(3)
+    groups = np.array_split(np.arange(n), -(-n // _FLIPS))
+    for sites, rows in zip(groups, np.array_split(np.arange(size), min(size, len(groups))), strict=False):
+        block, index = spins[rows], np.arange(len(sites))
+        flipped = np.tile(block, (len(sites), 1, 1))
+        flipped[index, :, sites] *= -1
+        chance = expit(log_prob(proposal, flipped.reshape(-1, n)).reshape(len(sites), -1) - logs[rows])
+        residuals, variances = chance * block.T[sites], chance * (1 - chance)
+        sums = residuals @ block
+        sums[index, sites] = residuals.sum(axis=1)
+        if (alarms := _unlikely(sums, variances.sum(axis=1, keepdims=True), n * n)).any():
+            raise _mismatch(f"in how spin {sites[alarms.sum(axis=1).argmax()]} follows the others")
+        by_row = (chance * (1 - 2 * chance)).sum(axis=0)
+        pooled += by_row.sum(), by_row @ by_row, np.sum(variances * (1 - 2 * chance) ** 2)
+    if _unlikely(pooled[0], pooled[1:].max(), 1):
+        raise _mismatch(f"as if their temperature were {'higher' if pooled[0] < 0 else 'lower'}")
+    chance = expit(log_prob(proposal, -spins) - logs)
+    odd = np.column_stack([np.sign(total_spin(spins)), np.sign(1 - 2 * chance).astype(np.int8), spins[:, :_PAIRED]])
+    if _unlikely(chance @ odd, chance @ (1 - chance), odd.shape[1]).any():
+        raise _mismatch("in the weights of configurations and their mirror images")
+
+
+def _references(spins: Spins, known: tuple[Reference, ...], rng: np.random.Generator) -> Iterator[Reference]:
+    """Laws that may be near that of `spins`, cheapest first: their shuffle, then a logistic autoregression."""
     size, n = spins.shape
-    if n <= _ENUMERATED:
-        states = (2 * (np.arange(2**n)[:, None] >> np.arange(n) & 1) - 1).astype(np.int8)
-        _check_total(log_sum(log_prob(proposal, states)), 0.0)
-
-    seen = np.bincount(_up(draw(proposal, size, n, rng)[0]), minlength=n + 1) + 1 / n
-    log_reference = np.log(seen / seen.sum()) - log_binomials(n)
-    others = shuffled(n, rng.choice(n + 1, size, p=seen / seen.sum()), rng)
-    gaps = logs - log_reference[_up(spins)], log_prob(proposal, others) - log_reference[_up(others)]
-
-    def imbalance(shift: float) -> float:
-        return float(expit(shift - gaps[0]).sum() - expit(gaps[1] - shift).sum())
-
-    finite = np.concatenate([gap[np.isfinite(gap)] for gap in gaps])
-    if imbalance(finite.min() - 50) >= 0:
-        return False
-    shift = brentq(imbalance, finite.min() - 50, finite.max() + 50)
-    weights = expit(shift - gaps[0]), expit(gaps[1] - shift)
-    if weights[0].sum() < _LEAST_OVERLAP:
-        return False
-
-    ours = _weighted_means(_features(spins, gaps[0] - shift), weights[0])
-    theirs = _weighted_means(_features(others, gaps[1] - shift), weights[1])
-    excess = (np.abs(ours[0] - theirs[0]) - _ROUNDING) / np.sqrt(ours[1] + theirs[1] + 1e-12)
-    if excess.max() > _ALARM:
-        raise ProposalError(
-            f"proposal.log_prob does not match the sampler: its draws differ from the law that it states by "
-            f"{excess.max():.0f} standard errors"
-        )
-    slope = sum(np.sum(weight * (1 - weight)) for weight in weights)
-    _check_total(shift, np.sqrt(size * sum(weight.var() for weight in weights)) / slope)
-    return True
+    seen = np.bincount((total_spin(spins) + n) // 2, minlength=n + 1) + 1 / n
+    table = np.log(seen / seen.sum()) - log_binomials(n)
+    yield shuffled(n, rng.choice(n + 1, size, p=seen / seen.sum()), rng), lambda x: table[(total_spin(x) + n) // 2]
+    yield from known
+    if n * n <= 20 * size:  # or there are too few draws for its weights
+        inputs = np.insert(spins[:, :-1], 0, 1, axis=1).astype(np.float32)
+        whiten = np.linalg.inv(np.linalg.cholesky(inputs.T @ inputs / size + 0.02 * np.eye(n))).astype(np.float32)
+        white, weights, step = inputs @ whiten.T, *np.zeros((2, n, n), dtype=np.float32)
+        for _ in range(15):
+            step = 0.7 * step + np.tril((spins - np.tanh(white @ weights.T)).T @ white) / size
+            weights += step
+        weights, others = 2.0 * np.tril(weights @ whiten), np.ones((n + 1, size))
+        for site in range(n):
+            others[site + 1] = np.where(weights[site, : site + 1] @ others[: site + 1] > rng.logistic(size=size), 1, -1)
+        yield others[1:].T.astype(np.int8, order="C"), partial(_autoregression, weights)
 
 
-def _check_total(log_total: float, error: float) -> None:
-    if abs(log_total) > _ROUNDING + _ALARM * error:
-        raise ProposalError(
-            f"proposal.log_prob is not normalized: its probabilities sum to exp({log_total:.3g}), not to 1. "
-            "Look for a missing term, or a mask that leaks a spin to itself"
-        )
+def _autoregression(weights: Floats, spins: Spins) -> Floats:
+    return log_expit(spins * (weights[:, 0] + spins[:, :-1] @ weights[:, 1:].T)).sum(axis=1, dtype=float)
 
 
-def _up(spins: Spins) -> Any:
-    return (total_spin(spins) + spins.shape[1]) // 2
+def _compare(proposal: Proposal, spins: Spins, logs: Floats, reference: Reference, rng: np.random.Generator) -> float:
+    """Pool the draws of q with as many of a reference r: a row then comes from q with chance q / (q + r).
 
-
-def _features(spins: Spins, gap: Floats) -> Floats:
-    magnetization = spins.mean(axis=1)
-    neighbours = (spins[:, 1:] * spins[:, :-1]).mean(axis=1)
-    return np.stack([magnetization, np.abs(magnetization), neighbours, spins[:, 0] * magnetization, np.tanh(gap)])
-
-
-def _weighted_means(features: Floats, weights: Floats) -> tuple[Floats, Floats]:
-    """Each feature's weighted mean, and the variance of that mean."""
-    shares = weights / weights.sum()
-    means = features @ shares
-    return means, (features - means[:, None]) ** 2 @ shares**2
+    The total of those chances tests the normalization (Bennett's acceptance ratio), and their sums over sites
+    and pairs test the law. Return the overlap of q and r, in draws.
+    """
+    (size, n), (others, log_reference) = spins.shape, reference
+    pool = np.concatenate([spins, others])
+    gaps = np.append(logs, log_prob(proposal, others)) - log_reference(pool)
+    residuals = np.append(expit(-gaps[:size]), -expit(gaps[size:]))
+    # The added 5 stands for events too rare to have been drawn.
+    total, variance = residuals.sum(), size * residuals.reshape(2, size).var(axis=1).sum() + 5
+    if _unlikely(max(0, abs(total) - rounding(n) * residuals[:size].sum()), variance, 1):
+        raise not_normalized(f"about exp({logsumexp(log_expit(gaps[size:])) - logsumexp(log_expit(-gaps[:size])):.3g})")
+    variances, sites = expit(gaps) * expit(-gaps), np.sort(rng.permutation(n)[:_PAIRED])
+    if (overlap := 2 * variances.sum()) > 1:
+        traits = np.column_stack([(totals := total_spin(pool)), np.abs(totals), np.tanh(gaps / 2)])
+        traits = np.tanh((traits - traits.mean(axis=0)) / (traits.std(axis=0) + 1e-9))
+        right = np.column_stack([np.ones(2 * size, np.float32), pool[:, sites], traits.astype(np.float32)])
+        sums, means = ((right[:, :-3].T * x.astype(np.float32)) @ right for x in (residuals, 2 * variances / overlap))
+        spreads = variances.astype(np.float32) @ right**2 - overlap / 2 * means**2
+        if (alarms := _unlikely(sums - total * means, spreads, sums.size // 2, bound=2)).any():
+            worst = np.unravel_index((sums**2 * alarms).argmax(), sums.shape)
+            named = " and ".join(f"spin {sites[i - 1]}" for i in worst if 0 < i <= len(sites))
+            raise _mismatch(f"at {named}" if named else "in the magnetization or in the log-probability")
+    return float(overlap)

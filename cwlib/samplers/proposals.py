@@ -1,11 +1,16 @@
 """What a sampler must offer to take part in global moves, and the checks on what it returns."""
 
+import inspect
+from collections.abc import Callable
 from typing import Any, Protocol
 
 import numpy as np
 
 from .. import _checks as check
 from .._checks import Floats, Spins
+
+_GLANCE = 32  # rows whose probabilities are summed at every call
+_ADAPT = "cw.adapt(sampler) wraps a sampler that has other conventions"
 
 
 class Proposal(Protocol):
@@ -41,14 +46,14 @@ def require_methods(name: str, value: object, *extra: str) -> None:
 
 
 def draw(proposal: Proposal, size: int, n: int, rng: np.random.Generator) -> tuple[Spins, Floats]:
-    """Checked configurations from `proposal`, and their log-probabilities."""
-    drawn = proposal.sample(size, rng=rng)
+    """Checked configurations from `proposal`, and their log-probabilities. Both arrays are ours alone."""
+    call, drawn = f"sample({size}, rng=rng)", _call(proposal.sample, "sample(size, rng=rng)", size, rng=rng)
     try:
-        spins = check.spins(drawn, n, "the result of proposal.sample")
-    except ValueError as error:
-        raise ProposalError(str(error)) from None
-    if spins.shape != (size, n):
-        raise ProposalError(f"proposal.sample({size}) must return shape {(size, n)}, got {spins.shape}")
+        spins = check.spins(drawn, n, "the result").copy()
+        if spins.shape != (size, n):
+            raise ValueError("it needs one row per draw")
+    except (TypeError, ValueError) as error:
+        raise _malformed(call, f"shape {(size, n)} of ±1", drawn, error) from None
     logs = log_prob(proposal, spins)
     if np.isinf(logs).any():
         raise ProposalError("proposal.log_prob does not match the sampler: it gives -inf to one of its own draws")
@@ -57,12 +62,62 @@ def draw(proposal: Proposal, size: int, n: int, rng: np.random.Generator) -> tup
 
 def log_prob(proposal: Proposal, spins: Spins) -> Floats:
     """Checked log-probabilities; -inf is allowed."""
-    logs = check.numbers("the result of proposal.log_prob", proposal.log_prob(spins), "an array").astype(float)
-    if logs.shape != (len(spins),):
-        raise ProposalError(f"proposal.log_prob must return one number per row ({len(spins)}), got shape {logs.shape}")
-    if not (logs < np.inf).all():
+    result = _call(proposal.log_prob, "log_prob(spins)", spins.copy())
+    try:
+        logs = check.numbers("the result", result, "an array").astype(float)
+        if logs.shape != (len(spins),):
+            raise ValueError(f"spins had shape {spins.shape}")
+    except (TypeError, ValueError) as error:
+        raise _malformed("log_prob(spins)", f"one number per row ({len(spins)})", result, error) from None
+    if not (top := logs.max(initial=-np.inf)) < np.inf:
         raise ProposalError("proposal.log_prob returned NaN or +inf")
+    if top > -np.log(_GLANCE):
+        distinct = dict(zip(map(bytes, spins[:_GLANCE]), logs, strict=False))
+        if (least := max(top, np.logaddexp.reduce(list(distinct.values())))) > rounding(spins.shape[1]):
+            raise not_normalized(f"at least exp({least:.3g})")
     return logs
+
+
+def fit(network: Network, spins: Spins, rng: np.random.Generator) -> int:
+    """Train `network` on a copy of `spins`. Return the steps that it reports, or 0."""
+    steps = _call(network.fit, "fit(spins, rng=rng)", spins.copy(), rng=rng)
+    return int(steps) if isinstance(steps, int | np.integer) else 0
+
+
+def rounding(n: int) -> float:
+    """How far single precision may move a log-probability of n spins."""
+    return 1e-3 + 1e-5 * n
+
+
+def not_normalized(total: str) -> ProposalError:
+    return ProposalError(
+        f"proposal.log_prob is not normalized: its probabilities sum to {total}, not to 1. Look for a missing term "
+        "such as log Z, bits in place of nats, a mask that leaks a spin to itself, or a state that sample never draws"
+    )
+
+
+def describe(value: Any) -> str:
+    if isinstance(value, tuple):
+        return f"a tuple of {len(value)} ({', '.join(map(describe, value[:3]))})"
+    return type(value).__name__ + (f" of shape {tuple(value.shape)}" if hasattr(value, "shape") else "")
+
+
+def _malformed(call: str, wanted: str, result: Any, error: Exception) -> ProposalError:
+    return ProposalError(f"proposal.{call} must return {wanted}, but returned {describe(result)}: {error}. {_ADAPT}")
+
+
+def _call(method: Callable[..., Any], call: str, *args: Any, **keywords: Any) -> Any:
+    try:
+        return method(*args, **keywords)
+    except TypeError as error:
+        try:  # only arguments that do not fit are a wrong signature; any other TypeError is from their own code
+            (signature := inspect.signature(method)).bind(*args, **keywords)
+        except TypeError:
+            raise ProposalError(f"we called {call}, but the method takes {signature}: {error}. {_ADAPT}") from None
+        except ValueError:  # compiled code may have no signature
+            pass
+        error.add_note(f"Raised inside the proposal's {call}, where spins are NumPy rows of ±1. {_ADAPT}")
+        raise
 
 
 def importance_summary(log_weights: Floats) -> tuple[float, float, float]:

@@ -1,9 +1,7 @@
 """Score any proposal against the exact answers."""
 
-import html
 import warnings
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
@@ -11,31 +9,19 @@ from .. import _checks as check
 from .._checks import Floats, Seed
 from ..models.base import total_spin
 from ..models.curie_weiss import CurieWeiss
-from ..samplers._diagnosis import check_causality, check_density
+from ..samplers._diagnosis import examine
 from ..samplers.moves import simulate_first_passage
 from ..samplers.proposals import CollapseWarning, Proposal, draw, importance_summary, log_prob, require_methods
 from ..theory.made import ShallowMade
 from ..theory.weights import optimal_weights
+from ._table import Estimate, Table
 
 _RARE_MODE = 0.1
 _MAX_MOVES = 1000
 
 
-class Estimate(NamedTuple):
-    """A sample mean and its standard error."""
-
-    value: float
-    error: float
-
-    def __str__(self) -> str:
-        if not np.isfinite(self.value):
-            return "inf"
-        decimals = int(np.clip(1 - np.floor(np.log10(max(self.error, 1e-9))), 0, 6))  # two digits of the error
-        return f"{self.value:.{decimals}f} ± {self.error:.{decimals}f}"
-
-
 @dataclass(frozen=True, repr=False)
-class Score:
+class Score(Table):
     """What :func:`score` returns. It shows as a table. An estimate is a pair with `value` and `error`."""
 
     forward_kl: Estimate  #: The mean of log P - log q over Gibbs draws; large if the proposal misses something.
@@ -63,14 +49,6 @@ class Score:
             ),
             ("Problems", "; ".join(self.problems) or "none found", ""),
         ]
-
-    def __repr__(self) -> str:
-        return "\n".join(f"{name:32}{value:22}{reference}".rstrip() for name, value, reference in self._rows())
-
-    def _repr_html_(self) -> str:
-        head, *body = ([html.escape(cell) for cell in row] for row in self._rows())
-        rows = "".join(f"<tr><td>{'</td><td>'.join(row)}</td></tr>" for row in body)
-        return f'<table class="table"><thead><tr><th>{"</th><th>".join(head)}</th></tr></thead>{rows}</table>'
 
 
 def score(
@@ -129,12 +107,8 @@ def score(
     check.threshold(target, n, signed=True)
     sweeps = check.sweeps(sweeps, proposal, "proposal")
 
-    if callable(logits := getattr(proposal, "logits", None)):
-        check_causality(logits, n, rng)
     drawn, log_drawn = draw(proposal, size, n, rng)
-    problems = []
-    if not check_density(proposal, drawn, log_drawn, rng):
-        problems.append("log_prob could not be verified, as the draws are too unlike shuffled spins")
+    problems = examine(proposal, (drawn, log_drawn), draw(proposal, size, n, rng), rng)
     positive = _mean((np.sign(total_spin(drawn)) + 1) / 2)
     if not _RARE_MODE <= positive.value <= 1 - _RARE_MODE:
         problems.append(f"mode collapse: {positive.value:.1%} of the draws have m > 0, where half should")

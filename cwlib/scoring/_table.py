@@ -1,0 +1,34 @@
+"""Results that show as tables."""
+
+import html
+from typing import NamedTuple
+
+import numpy as np
+
+
+class Estimate(NamedTuple):
+    """A sample mean and its standard error."""
+
+    value: float
+    error: float
+
+    def __str__(self) -> str:
+        if not np.isfinite(self.value):
+            return "inf"
+        decimals = int(np.clip(1 - np.floor(np.log10(max(self.error, 1e-9))), 0, 6))  # two digits of the error
+        return f"{self.value:.{decimals}f} ± {self.error:.{decimals}f}"
+
+
+class Table:
+    """Shows `_rows()`, a header and then rows of three cells, as text and as HTML. A dataclass needs repr=False."""
+
+    def _rows(self) -> list[tuple[str, str, str]]:
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        return "\n".join(f"{name:32}{value:22}{reference}".rstrip() for name, value, reference in self._rows())
+
+    def _repr_html_(self) -> str:
+        head, *body = ([html.escape(cell) for cell in row] for row in self._rows())
+        rows = "".join(f"<tr><td>{'</td><td>'.join(row)}</td></tr>" for row in body)
+        return f'<table class="table"><thead><tr><th>{"</th><th>".join(head)}</th></tr></thead>{rows}</table>'
