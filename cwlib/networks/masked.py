@@ -16,6 +16,7 @@ _MAX_WIDTH = 10_000
 class MaskedLinear(torch.nn.Module):
     """A layer whose units read only the inputs that have seen no more spins than they have."""
 
+    bias: torch.Tensor  # only if Made adds it
     mask: torch.Tensor
     spins_seen: torch.Tensor
 
@@ -29,14 +30,14 @@ class MaskedLinear(torch.nn.Module):
         self.register_buffer("spins_seen", torch.tensor(outputs))
 
     def forward(self, values: torch.Tensor) -> torch.Tensor:
-        return values @ (self.weight * self.mask).T
+        fields = values @ (self.weight * self.mask).T
+        return fields + self.bias if hasattr(self, "bias") else fields
 
 
 class Made(torch.nn.Module):
     """A MADE with a weight for every allowed connection, and optional hidden layers.
 
-    It uses tanh and has no biases, so like the Curie-Weiss model it gives a configuration and its flip the
-    same probability. It starts as fair coins.
+    It uses tanh, and starts as fair coins.
 
     Parameters
     ----------
@@ -46,6 +47,8 @@ class Made(torch.nn.Module):
         Widths of the hidden layers. With fewer than n - 1 units, some spins cannot see their latest neighbours.
     rng : int or numpy.random.Generator, optional
         Draws the first weights of the hidden layers.
+    biases : bool
+        Without them a configuration and its flip have the same probability, which suits only a symmetric model.
 
     Examples
     --------
@@ -54,7 +57,7 @@ class Made(torch.nn.Module):
     torch.Size([3, 10])
     """
 
-    def __init__(self, n: int, hidden: Sequence[int] = (), rng: Seed = None) -> None:
+    def __init__(self, n: int, hidden: Sequence[int] = (), rng: Seed = None, *, biases: bool = False) -> None:
         super().__init__()
         n, rng = check.integer("n", n, 2, _MAX_WIDTH), check.generator(rng)
         if np.ndim(hidden) != 1:
@@ -66,6 +69,9 @@ class Made(torch.nn.Module):
         self.layers = torch.nn.ModuleList(
             MaskedLinear(inputs, outputs, None if outputs is seen[-1] else rng) for inputs, outputs in pairwise(seen)
         )
+        if check.flag("biases", biases):
+            for layer, units in zip(self.layers, seen[1:], strict=True):
+                layer.bias = torch.nn.Parameter(torch.zeros(len(units), dtype=torch.float32))
 
     def forward(self, spins: torch.Tensor) -> torch.Tensor:
         """The logit of each spin being up."""
@@ -77,11 +83,14 @@ class Made(torch.nn.Module):
         """Spins that are up wherever their logit exceeds `noise`. Each unit is computed once, when it can be."""
         size, n = noise.shape
         weights = [layer.get_parameter("weight") for layer in self.layers]
+        biases = [getattr(layer, "bias", None) for layer in self.layers]
         values = [noise.new_zeros(weight.shape[1], size) for weight in weights]
         for site in range(n):
-            for depth, weight in enumerate(weights):
+            for depth, (weight, bias) in enumerate(zip(weights, biases, strict=True)):
                 ready, units = self._stages[depth][site + 1], slice(*self._stages[depth + 1][site : site + 2])
                 fields = weight[units, :ready] @ values[depth][:ready]
+                if bias is not None:
+                    fields += bias[units, None]
                 if weight is weights[-1]:
                     values[0][site] = torch.where(2 * fields[0] > noise[:, site], 1, -1)
                 else:

@@ -12,6 +12,8 @@ from ..theory.training import CrossEntropy, bounded, empty_history
 class TiedMade(torch.nn.Module):
     """The shallow MADE with one `weight` per spin, starting at zero, to be trained by autograd.
 
+    With ``biases=True`` each spin also has a `bias`, which a model that is not symmetric needs.
+
     Examples
     --------
     >>> data = cw.CrossEntropy(cw.CurieWeiss(20, 1.0).sample(1000, rng=0))
@@ -20,17 +22,21 @@ class TiedMade(torch.nn.Module):
     True
     """
 
-    def __init__(self, n: int) -> None:
+    def __init__(self, n: int, *, biases: bool = False) -> None:
         super().__init__()
         self.weight = torch.nn.Parameter(torch.zeros(check.integer("n", n, 2, check.MAX_N), dtype=torch.float64))
+        if check.flag("biases", biases):
+            self.bias = torch.nn.Parameter(torch.zeros_like(self.weight))
 
     def forward(self, spins: torch.Tensor) -> torch.Tensor:
         """The logit of each spin being up."""
-        return 2 * self.weight.to(spins.dtype) * (spins.cumsum(dim=-1) - spins)
+        logits = 2 * self.weight.to(spins.dtype) * (spins.cumsum(dim=-1) - spins)
+        return logits + 2 * self.bias.to(spins.dtype) if hasattr(self, "bias") else logits
 
     def ancestral_sample(self, noise: torch.Tensor) -> torch.Tensor:
         """Spins that are up wherever their logit exceeds `noise`."""
         spins, total = torch.empty_like(noise), torch.zeros_like(noise[:, 0])
+        noise = noise - 2 * getattr(self, "bias", 0)
         for site, weight in enumerate(self.weight):
             spins[:, site] = torch.where(2 * weight * total > noise[:, site], 1, -1)
             total += spins[:, site]
@@ -39,6 +45,8 @@ class TiedMade(torch.nn.Module):
     def loss(self, data: CrossEntropy) -> torch.Tensor:
         """The mean of -log q over all the configurations counted in `data`, ready for ``backward``."""
         check.instance("data", data, CrossEntropy)
+        if hasattr(self, "bias"):
+            raise ValueError("loss and descend train the weights alone: train a module with biases by TorchNetwork")
         if data.n != len(self.weight):
             raise ValueError(f"data has {data.n} spins and the module has {len(self.weight)}: the sizes must match")
         counts = data._counts

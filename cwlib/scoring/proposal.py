@@ -2,21 +2,23 @@
 
 import warnings
 from dataclasses import dataclass
+from types import SimpleNamespace
+from typing import Any, cast
 
 import numpy as np
 
 from .. import _checks as check
-from .._checks import Floats, Seed
-from ..models.base import total_spin
-from ..models.curie_weiss import CurieWeiss
+from .._checks import Floats, Seed, Spins
+from .._compiled import streams
+from ..models.base import Model, energies, is_symmetric, require_model, total_spin
 from ..samplers._diagnosis import examine
 from ..samplers.moves import simulate_first_passage
 from ..samplers.proposals import CollapseWarning, Proposal, draw, importance_summary, log_prob, require_methods
-from ..theory.made import ShallowMade
-from ..theory.weights import optimal_weights
+from ..theory.weights import optimal_made
 from ._table import Estimate, Table
 
-_RARE_MODE = 0.1
+_RARE_MODE = 0.2  # of a state's weight, below which it counts as lost
+_STATE = 0.05  # the least weight of a state that we look for
 _MAX_MOVES = 1000
 
 
@@ -29,10 +31,13 @@ class Score(Table):
     acceptance: Estimate  #: The share of global moves accepted at equilibrium.
     effective_fraction: float  #: The effective sample size per draw.
     positive_share: Estimate  #: The share of M > 0 among the proposal's draws, with M = 0 counted as half.
-    target: float  #: The signed magnetization that the first passages aim for.
+    target: float  #: The magnetization that the first passages aim for.
     first_passage: Estimate  #: Moves to get there on real spins; inf if a run needed more than 1000.
-    optimal_first_passage: Estimate  #: The same for the optimal shallow MADE.
+    optimal_first_passage: Estimate  #: The same for the `reference`.
     problems: tuple[str, ...]  #: What to worry about, if anything.
+    gibbs_positive_share: float = 0.5  #: What `positive_share` should be; on a graph with fields, from exact draws.
+    signed: bool = True  #: Whether `target` is for m, or for its absolute value.
+    reference: str = "optimal shallow MADE"  #: Or "exact draws", if the model is not mean-field.
 
     def _rows(self) -> list[tuple[str, str, str]]:
         return [
@@ -41,18 +46,18 @@ class Score(Table):
             ("KL(proposal ‖ Gibbs)", str(self.reverse_kl), "0 at best"),
             ("Acceptance", str(self.acceptance), "1 at best"),
             ("Effective sample size per draw", f"{self.effective_fraction:.3g}", "1 at best"),
-            ("Share of draws with m > 0", str(self.positive_share), "0.5"),
+            ("Share of draws with m > 0", str(self.positive_share), f"{self.gibbs_positive_share:.3g}"),
             (
-                f"Moves to m ≥ {self.target:.3g}",
+                f"Moves to {'m' if self.signed else '|m|'} ≥ {self.target:.3g}",
                 str(self.first_passage),
-                f"{self.optimal_first_passage} (optimal shallow MADE)",
+                f"{self.optimal_first_passage} ({self.reference})",
             ),
             ("Problems", "; ".join(self.problems) or "none found", ""),
         ]
 
 
 def score(
-    model: CurieWeiss,
+    model: Model,
     proposal: Proposal,
     *,
     size: int = 20_000,
@@ -65,8 +70,8 @@ def score(
 
     Parameters
     ----------
-    model : CurieWeiss
-        The distribution to be sampled.
+    model : Model
+        The distribution to be sampled, with exact draws and log Z.
     proposal : Proposal
         If it also has a method ``logits(spins)``, its masks are checked directly.
     size : int
@@ -74,7 +79,8 @@ def score(
     runs : int
         First passages behind each time, as in :func:`simulate_first_passage`.
     target : float, optional
-        Their signed target: by default the root mean square of m.
+        Their signed target: by default the root mean square of m, or on a graph the median of its size.
+        Where most Gibbs draws have m < 0, that default is for the absolute value of m.
     sweeps : int
         Sweeps after each of their global moves.
     rng : int or numpy.random.Generator, optional
@@ -83,13 +89,14 @@ def score(
     Raises
     ------
     ProposalError
-        On a leaking mask, NaN, or a log-probability that is not normalized or does not match the sampler.
-        The last two tests are statistical, so a small discrepancy may need a larger `size` to show.
+        On a leaking mask, NaN, draws that are not independent, or a log-probability that is not normalized, not a
+        function of its argument, or not the law of the draws. A small discrepancy may need a larger `size` to show.
 
     Warns
     -----
     CollapseWarning
-        If one sign of the magnetization gets less than 10% of the draws.
+        If a state is lost: one sign of m, or of the overlap with a likely configuration, gets under a fifth of
+        its weight, or 5% of the Gibbs law lies beyond draws that otherwise fit it.
 
     Examples
     --------
@@ -98,42 +105,77 @@ def score(
     >>> round(result.acceptance.value, 1), result.problems
     (0.8, ())
     """
-    check.instance("model", model, CurieWeiss)
+    require_model(model, "sample", "log_partition")
     require_methods("proposal", proposal)
     n, rng = model.n, check.generator(rng)
     size, runs = check.rows("size", size, n, least=1000), check.rows("runs", runs, n, least=2)
-    if target is None:
-        target = float(np.sqrt(np.sum(model.magnetization_pmf() * model.magnetizations() ** 2)).clip(max=1))
-    check.threshold(target, n, signed=True)
-    sweeps = check.sweeps(sweeps, proposal, "proposal")
+    if target is not None:
+        check.threshold(target, n, signed=True)
+    sweeps, log_partition = check.sweeps(sweeps, proposal, "proposal"), model.log_partition()
 
-    drawn, log_drawn = draw(proposal, size, n, rng)
-    problems = examine(proposal, (drawn, log_drawn), draw(proposal, size, n, rng), rng)
-    positive = _mean((np.sign(total_spin(drawn)) + 1) / 2)
-    if not _RARE_MODE <= positive.value <= 1 - _RARE_MODE:
-        problems.append(f"mode collapse: {positive.value:.1%} of the draws have m > 0, where half should")
+    def log_gibbs(spins: Spins) -> Floats:
+        return -model.beta * energies(model, spins) - log_partition
+
+    # A seed must keep giving the same score, so the checks take a fixed part of the stream and seed their own with it.
+    if callable(getattr(proposal, "logits", None)):
+        rng.choice(2, (3, n))
+    (drawn, log_drawn), second = draw(proposal, size, n, rng), draw(proposal, size, n, rng)
+    own = np.random.default_rng(streams(rng, 2 * size)[:2])
+    exact = check.spins(model.sample(size, rng), n, "the result of model.sample").copy()
+    problems = examine(proposal, (drawn, log_drawn), second, own, (exact, log_gibbs))
+    weight_exact, weight_drawn = log_gibbs(exact) - log_prob(proposal, exact), log_gibbs(drawn) - log_drawn
+
+    totals, pmf = total_spin(exact), getattr(model, "magnetization_pmf", lambda: None)()
+    if pmf is None:
+        share, typical = np.mean(np.sign(totals) + 1) / 2, np.sort(np.abs(totals))[size // 2] / n
+    else:
+        values = np.arange(-n, n + 1, 2) / n
+        share, typical = pmf @ (np.sign(values) + 1) / 2, np.sqrt(np.sum(pmf * values**2)).clip(max=1)
+    share = 0.5 if is_symmetric(model) else float(share)
+    signed, target = target is not None or share >= 0.5, float(typical if target is None else target)
+    positive, efficiency = _mean(_side(drawn, 1)), importance_summary(weight_drawn)[2]
+    likely = exact[energies(model, exact).argmin()]
+    for found, due, what in (
+        (positive.value, share, "have m > 0"),
+        (_side(drawn, likely).mean(), _side(exact, likely).mean(), "overlap positively with the likeliest Gibbs draw"),
+    ):
+        if any(weight > _STATE and x < _RARE_MODE * weight for x, weight in ((found, due), (1 - found, 1 - due))):
+            right = "half" if due == 0.5 else f"{due:.1%}"
+            problems.append(f"mode collapse: {found:.1%} of the draws {what}, where {right} should")
+            break
+    else:
+        if (missed := np.mean(weight_exact > weight_drawn.max() + 1)) > _STATE and efficiency > _STATE:
+            problems.append(f"mode collapse: the draws fit one part of the Gibbs law, and miss {missed:.0%} of it")
+    if problems and problems[-1].startswith("mode collapse"):
         warnings.warn(problems[-1], CollapseWarning, stacklevel=2)
 
     def passage(candidate: Proposal) -> Estimate:
-        return _mean(
-            simulate_first_passage(
-                model, target, runs=runs, proposal=candidate, sweeps=sweeps, signed=True, max_moves=_MAX_MOVES, rng=rng
-            )
-        )
+        limits: dict[str, Any] = {"runs": runs, "sweeps": sweeps, "signed": signed, "max_moves": _MAX_MOVES}
+        return _mean(simulate_first_passage(model, target, proposal=candidate, rng=rng, **limits))
 
-    exact = model.sample(size, rng)
-    weight_exact, weight_drawn = model.log_prob(exact) - log_prob(proposal, exact), model.log_prob(drawn) - log_drawn
+    try:
+        best, reference = cast(Any, optimal_made)(model), Score.reference
+    except TypeError:  # the theory does not cover this model
+        best = SimpleNamespace(sample=lambda count, rng: rng.choice(exact, count), log_prob=log_gibbs)
+        reference = "exact draws"
     return Score(
         forward_kl=_mean(weight_exact),
         reverse_kl=_mean(-weight_drawn),
         acceptance=_mean(np.exp(np.minimum(0, weight_drawn - weight_exact))),
-        effective_fraction=importance_summary(weight_drawn)[2],
+        effective_fraction=efficiency,
         positive_share=positive,
-        target=float(target),
+        target=target,
         first_passage=passage(proposal),
-        optimal_first_passage=passage(ShallowMade(optimal_weights(model))),
+        optimal_first_passage=passage(best),
         problems=tuple(problems),
+        gibbs_positive_share=share,
+        signed=signed,
+        reference=reference,
     )
+
+
+def _side(spins: Spins, axis: Any) -> Floats:
+    return (np.sign(total_spin(spins * axis)) + 1) / 2
 
 
 def _mean(values: Floats) -> Estimate:
