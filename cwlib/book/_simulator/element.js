@@ -80,10 +80,6 @@ class Player {
     Object.assign(this.host, { id: `simulator-${this.name}`, role: "group", ariaLabel: this.setup.title });
     // Arrow keys and the space bar belong to the controls, not to JupyterLab's shortcuts.
     Object.assign(this.host.dataset, { scene: this.setup.scene, lmSuppressShortcuts: "true" });
-    this.host.addEventListener(
-      "keydown",
-      (press) => /^(Arrow| |Enter)/.test(press.key) && !press.shiftKey && press.stopPropagation(),
-    );
   }
 
   /** @returns {Scene} */

@@ -119,13 +119,8 @@ export class Race {
       stage.spins(box, lane.walker.spins, lane.rule.move, mark);
       const y = scale(-1, 1, (i + 1) * h, i * h + 18);
       plot.fill({ ...trace, y: y(1), h: y(-1) - y(1) }, "ink", 0.04);
-      plot.text(
-        row ? `${lane.rule.move}: m` : "magnetization m",
-        trace.x,
-        i * h + 9,
-        "left",
-        row || !i ? "ink" : "clear",
-      );
+      if (row || i === 0)
+        plot.text(row ? `m, ${lane.rule.move}` : "magnetization m", trace.x, i * h + 9, "left", "ink");
       for (const m of [-1, 0, 1]) plot.text(decimal(m, 0), trace.x - 6, y(0.85 * m), "right");
       for (const m of this.targets)
         plot.line(

@@ -140,7 +140,8 @@ def _cooling_tables() -> dict[str, Any]:
 SCENES = {
     "moves": Scene(
         "One walker, with local, global or mixed moves",
-        "All spins are coupled: the grid is only a way to draw them. The network is trained at β\xa0=\xa01, as in the paper.",
+        "All spins are coupled: the grid is only a way to draw them. "
+        "The network is trained at β\xa0=\xa01, as in the paper.",
         {
             "speed": _SPEED,
             "move": _move("local"),
