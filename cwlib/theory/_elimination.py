@@ -1,7 +1,7 @@
 """Mean first-passage times with no subtraction, so that they stay accurate however long they are.
 
 Each solver removes states one at a time, as Grassmann, Taksar and Heyman do (Oper. Res. 33, 1107, 1985): a
-state's chance of leaving is the sum of its exits, never one minus its chance of staying. The first `alive`
+state's chance of leaving is the sum of its exits, never one minus its chance of staying. The `alive`
 states of the chain have not reached the target.
 """
 
@@ -9,19 +9,25 @@ import numpy as np
 
 from .._checks import Floats
 from .._compiled import kernel
+from ._shared import stretches
 from .chains import Chain, dense_move
 
 _TIME_UNIT = 2.0**100  # times are held in this unit, so that no step overflows before the result does
 
 
-def log_single_step_time(chain: Chain, alive: int) -> float:
-    """Single Metropolis steps, in O(n): climbing from k takes P(state <= k) / (P(k) up(k)) steps on average."""
-    log_gibbs = chain.log_gibbs[:alive]
-    climbs = np.logaddexp.accumulate(log_gibbs) - log_gibbs - np.log(chain.up[:alive])
-    return float(np.logaddexp.reduce(climbs[chain.start :]))
+def log_single_step_time(chain: Chain, alive: slice) -> float:
+    """Single Metropolis steps, in O(n): a wire with resistance 1 / (P(k) up(k)) between k and k + 1."""
+    log_gibbs, start = chain.log_gibbs[alive], chain.start - alive.start
+    right = np.logaddexp.accumulate((-log_gibbs - np.log(chain.up[alive]))[::-1])[::-1]
+    left, whole = np.zeros_like(right), 0.0  # the limit of an open end, in units of its resistance
+    if alive.start:
+        left = np.logaddexp.accumulate(-log_gibbs - np.log(chain.down[alive]))
+        whole = np.logaddexp(left[start], right[start])
+    visits = log_gibbs + np.minimum(left, left[start]) + np.minimum(right, right[start]) - whole
+    return float(np.logaddexp.reduce(visits))
 
 
-def log_global_time(log_gibbs: Floats, log_proposal: Floats, start: int, alive: int) -> float:
+def log_global_time(log_gibbs: Floats, log_proposal: Floats, start: int, alive: slice) -> float:
     """Global steps alone, in O(n log n).
 
     With u = proposal / Gibbs, the flow between two states is P(i) P(j) min(u_i, u_j). Removing the state of
@@ -29,7 +35,7 @@ def log_global_time(log_gibbs: Floats, log_proposal: Floats, start: int, alive: 
     """
     log_u = log_proposal - log_gibbs
     order = np.argsort(log_u)
-    log_u, log_gibbs, is_alive = log_u[order], log_gibbs[order], order < alive
+    log_u, log_gibbs, is_alive = log_u[order], log_gibbs[order], (alive.start <= order) & (order < alive.stop)
     log_target = np.where(is_alive, -np.inf, log_gibbs)
     below = np.logaddexp.accumulate(log_target + log_u)
     above = np.logaddexp.accumulate(log_target[::-1])[::-1]
@@ -38,11 +44,14 @@ def log_global_time(log_gibbs: Floats, log_proposal: Floats, start: int, alive: 
     return float(times[order[is_alive] == start][0])
 
 
-def dense_time(chain: Chain, alive: int) -> float:
-    """Any move, in O(n³)."""
-    move = dense_move(chain)
-    order = np.roll(np.arange(alive), -chain.start)
-    return float(_eliminate(move[np.ix_(order, order)], move[order, alive:].sum(axis=1))) * _TIME_UNIT
+def dense_time(chain: Chain, alive: slice) -> tuple[float, float]:
+    """Any move, in O(n³). Also the longest stay in any other state, with those beyond it removed."""
+    move, order = dense_move(chain), alive.start + np.argsort(np.abs(chain.totals[alive] - 0.5))
+    moves, times = move[np.ix_(order, order)], np.full(len(order), 1 / _TIME_UNIT)
+    exits = move[order, : alive.start].sum(axis=1) + move[order, alive.stop :].sum(axis=1)
+    for start, stop in stretches(len(order), moves.size):
+        _eliminate(moves, exits, times, len(order) - start, len(order) - stop)
+    return float(times[0]) * _TIME_UNIT, float(times[1:].max(initial=0)) * _TIME_UNIT
 
 
 @kernel
@@ -70,13 +79,12 @@ def _eliminate_sorted(gibbs: Floats, u: Floats, exits: Floats) -> Floats:
 
 
 @kernel
-def _eliminate(moves: Floats, exits: Floats) -> float:
-    """The time from state 0. Both arguments are overwritten."""
-    times = np.full(len(exits), 1 / _TIME_UNIT)
-    for last in range(len(exits) - 1, 0, -1):
+def _eliminate(moves: Floats, exits: Floats, times: Floats, size: int, left: int) -> None:
+    """Remove the last states, in place, so that `left` of `size` remain."""
+    for last in range(size - 1, left - 1, -1):
         onward = moves[last, :last]
         pivot = exits[last] + onward.sum()
-        wait = times[last] / pivot  # inf for a trap whose exits underflow
+        wait = times[last] = times[last] / pivot  # inf for a trap whose exits underflow
         if pivot > 0:
             onward /= pivot
             exits[last] /= pivot
@@ -87,4 +95,3 @@ def _eliminate(moves: Floats, exits: Floats) -> float:
                 exits[state] += enter * exits[last]
                 for other in range(last):
                     row[other] += enter * onward[other]
-    return times[0] / exits[0]

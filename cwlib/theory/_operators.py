@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from .._checks import Floats
 from .._compiled import kernel
+from ._shared import stretches
 
 
 class GlobalStep:
@@ -44,16 +45,22 @@ class Sweeps:
 
     def change(self, values: Floats) -> Floats:
         """(L^steps - 1) values, step by step."""
-        return _stepwise_change(values, *self._rates, self._steps)
+        return self._stepwise(values, self._steps)
 
     def quick_change(self, values: Floats) -> Floats:
         """The same, to about nine digits, in fewer operations when the system is large."""
         if self._series is None:
             return self.change(values)
-        result = values + _stepwise_change(values, *self._rates, self._steps % self._pieces)
+        result = values + self._stepwise(values, self._steps % self._pieces)
         for _ in range(self._pieces):
             result = _chebyshev(result, *self._rates, self._series)
         return result - values
+
+    def _stepwise(self, values: Floats, steps: int) -> Floats:
+        change = np.zeros(len(values) + 2)
+        for start, stop in stretches(steps, len(values)):
+            change = _stepwise_change(values, change, *self._rates, stop - start)
+        return change[1:-1]
 
 
 @kernel
@@ -72,7 +79,7 @@ def _accepted_sum(values: Floats, order: NDArray[np.intp], proposal: Floats, dec
 
 
 @kernel
-def _stepwise_change(values: Floats, down: Floats, stay: Floats, up: Floats, steps: int) -> Floats:
+def _stepwise_change(values: Floats, old: Floats, down: Floats, stay: Floats, up: Floats, steps: int) -> Floats:
     # Carrying the change instead of the values keeps rounding small when the values are long times.
     size = len(values)
     first = np.zeros(size)
@@ -80,12 +87,12 @@ def _stepwise_change(values: Floats, down: Floats, stay: Floats, up: Floats, ste
         gap = values[i + 1] - values[i]
         first[i] += up[i] * gap
         first[i + 1] -= down[i + 1] * gap
-    old, new = np.zeros(size + 2), np.zeros(size + 2)
+    new = np.zeros(size + 2)
     for _ in range(steps):
         for i in range(size):
             new[i + 1] = first[i] + down[i] * old[i] + stay[i] * old[i + 1] + up[i] * old[i + 2]
         old, new = new, old
-    return old[1:-1]
+    return old
 
 
 @kernel

@@ -2,6 +2,9 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
+from .._checks import Floats
 from ..models.mean_field import MeanField
 
 
@@ -14,3 +17,8 @@ def stretches(count: int, work: int) -> Iterator[tuple[int, int]]:
     """Cut `count` steps of `work` operations each into ranges so short that an interrupt is noticed between them."""
     length = max(1, 50_000_000 // work)
     return ((start, min(start + length, count)) for start in range(0, count, length))
+
+
+def product(left: Floats, right: Floats) -> Floats:
+    """A matrix product that can be interrupted."""
+    return np.vstack([left[start:stop] @ right for start, stop in stretches(len(left), 1 + right.size // 64)])

@@ -2,28 +2,41 @@
 
 import math
 import sys
+from dataclasses import replace
 from typing import Literal
+
+import numpy as np
 
 from .. import _checks as check
 from ..models.base import log_sum
-from ..models.curie_weiss import CurieWeiss
+from ..models.mean_field import MeanField
 from ._elimination import dense_time, log_global_time, log_single_step_time
 from ._iteration import certified_time
-from .chains import MAX_DENSE_STATES, AccuracyError, build_chain
-from .made import ShallowMade, check_pair
+from .chains import MAX_DENSE_STATES, AccuracyError, Chain, build_chain
+from .made import ShallowMade
 
 _LOG_LARGEST = math.log(sys.float_info.max)
 _FEW_STATES = 110  # up to here elimination is quicker than iteration
 
 
+class ChainWarning(UserWarning):
+    """The chain in the magnetization is a poor guide to real spins, which :func:`simulate_first_passage` runs."""
+
+
 def first_passage_time(
-    model: CurieWeiss, target: float, *, made: ShallowMade | None = None, sweeps: int = 1, signed: bool = False
+    model: MeanField,
+    target: float,
+    *,
+    made: ShallowMade | None = None,
+    sweeps: int = 1,
+    signed: bool = False,
+    flip: bool = False,
 ) -> float:
     r"""The mean number of moves from M = 0 (M = 1 for odd n) until the magnetization reaches `target`.
 
     Parameters
     ----------
-    model : CurieWeiss
+    model : CurieWeiss or PSpin
         The distribution that the moves sample.
     target : float
         The run ends when a move ends with :math:`|m| \geq` `target`. A value on the lattice up to rounding
@@ -34,6 +47,8 @@ def first_passage_time(
         Metropolis sweeps per move, from 0 to 1000.
     signed : bool
         Ask for :math:`m \geq` `target` instead.
+    flip : bool
+        Before all else, half of the moves offer to flip every spin, with Metropolis's acceptance.
 
     Returns
     -------
@@ -44,7 +59,8 @@ def first_passage_time(
     Raises
     ------
     AccuracyError
-        If n is above 3000 and the time is too long for that accuracy to be shown.
+        If n is above 3000 and the time is too long for that accuracy to be shown, or if the model is not symmetric
+        and a state that may matter holds the chain for over :math:`10^{305}` moves.
 
     Examples
     --------
@@ -52,51 +68,24 @@ def first_passage_time(
     >>> round(cw.first_passage_time(cw.CurieWeiss(200, 1.1), 0.45, made=made, sweeps=1), 3)
     4.682
     """
-    check_pair(model, made)
-    threshold = check.threshold(target, model.n, signed)
-    chain = build_chain(model, made, sweeps, signed)
-    alive, states = chain.states_below(threshold), len(chain.totals)
-    if alive <= chain.start:
-        return 0.0
-    if chain.log_proposal is not None and chain.steps == 0:
-        return max(1.0, _exp(log_global_time(chain.log_gibbs, chain.log_proposal, chain.start, alive)))
-    if states > _FEW_STATES:
-        time = certified_time(chain, alive, 5e-10 if model.n <= 2000 else 5e-7)
-        if time is not None:
-            return time
-        # Two lower bounds: no move is in the target more often than P(target) / P(start), and
-        # testing the target after every step can only find it sooner.
-        least = chain.log_gibbs[chain.start] - log_sum(chain.log_gibbs[alive:]) - math.log(2)
-        if made is None:
-            least = max(least, log_single_step_time(chain, alive) - math.log(chain.steps))
-        if least > _LOG_LARGEST:
-            return math.inf
-    if states > MAX_DENSE_STATES:
-        raise AccuracyError(
-            f"the time to reach target={float(target):g} at n={model.n}, beta={model.beta:g} is too long for the "
-            "iteration to deliver a relative accuracy of 1e-6. Times of any length are available for n up to "
-            f"{MAX_DENSE_STATES - 1}, with sweeps=0, and from single_step_passage_time"
-        )
-    return max(1.0, dense_time(chain, alive))
+    return _time(model, build_chain(model, made, sweeps, signed, flip), target, signed)
 
 
-def single_step_passage_time(model: CurieWeiss, target: float, *, signed: bool = False) -> float:
+def single_step_passage_time(model: MeanField, target: float, *, signed: bool = False, flip: bool = False) -> float:
     """The mean number of single Metropolis steps to reach `target`, tested after each one.
 
-    The start and the target are those of :func:`first_passage_time`. The cost is linear in n.
+    The arguments are those of :func:`first_passage_time`, with one step as a move. Without `flip` the cost is O(n).
 
     Examples
     --------
     >>> round(cw.single_step_passage_time(cw.CurieWeiss(4, 0.0), 1.0), 3)
     8.0
     """
-    chain = build_chain(model, None, 1, signed)
-    alive = chain.states_below(check.threshold(target, model.n, signed))
-    return _exp(log_single_step_time(chain, alive)) if alive > chain.start else 0.0
+    return _time(model, replace(build_chain(model, None, 1, signed, flip), steps=1), target, signed)
 
 
 def cost_ratio(
-    model: CurieWeiss,
+    model: MeanField,
     target: float,
     *,
     made: ShallowMade,
@@ -104,13 +93,15 @@ def cost_ratio(
     training_steps: float = 0,
     sweeps: int = 1,
     signed: bool = False,
+    flip: bool = False,
 ) -> float:
     r"""The cost of reaching `target` with mixed moves, over the cost with one kind of move alone.
 
     A global step, a sweep and a training step each cost 1. With k `sweeps` and t `training_steps`, mixed moves
     cost :math:`(1 + k) \tau_{M+L} + t`. This is divided by :math:`\tau_M + t` when `against` is ``"global"``,
     giving the paper's :math:`R` and :math:`\hat R`, and by :math:`\tau_L` when it is ``"local"``, giving
-    :math:`R'`, or :math:`\tilde R'` if `signed`. Below 1, mixing pays.
+    :math:`R'`, or :math:`\tilde R'` if `signed`. Below 1, mixing pays. With `flip`, every kind of move begins with
+    that offer, at no cost.
 
     Examples
     --------
@@ -122,16 +113,48 @@ def cost_ratio(
     if against not in ("global", "local"):
         raise ValueError(f"against must be 'global' or 'local', got {against!r:.80}")
     training, sweeps = check.real("training_steps", training_steps, 0, 1e18), check.sweeps(sweeps, made, "made")
-    mixed = first_passage_time(model, target, made=made, sweeps=sweeps, signed=signed)
+    mixed = first_passage_time(model, target, made=made, sweeps=sweeps, signed=signed, flip=flip)
     if mixed == 0:
         raise ValueError(f"target must lie beyond the start for the costs to have a ratio, got {target}")
     if against == "global":
-        alone = first_passage_time(model, target, made=made, sweeps=0, signed=signed) + training
+        alone = first_passage_time(model, target, made=made, sweeps=0, signed=signed, flip=flip) + training
     else:
-        alone = first_passage_time(model, target, signed=signed)
+        alone = first_passage_time(model, target, signed=signed, flip=flip)
     if math.isinf(mixed) and math.isinf(alone):
         raise AccuracyError("both times are beyond the range of a float, so their ratio is unknown")
     return (1 + sweeps) * (mixed / alone) + training / alone
+
+
+def _time(model: MeanField, chain: Chain, target: float, signed: bool) -> float:
+    alive, states = chain.short_of(check.threshold(target, model.n, signed), signed), len(chain.totals)
+    if not alive.start <= chain.start < alive.stop:
+        return 0.0
+    local = chain.flip is None and chain.log_proposal is None
+    if local and chain.steps == 1:
+        return _exp(log_single_step_time(chain, alive))
+    if chain.flip is None and chain.log_proposal is not None and chain.steps == 0:
+        return max(1.0, _exp(log_global_time(chain.log_gibbs, chain.log_proposal, chain.start, alive)))
+    # A lesser well can be entered too rarely, and left too slowly, for a float to hold either number.
+    unequal = not model.symmetric and model.beta > 0
+    if states > _FEW_STATES or unequal:
+        if (time := certified_time(chain, alive, 5e-10 if model.n <= 2000 else 5e-7)) is not None:
+            return time
+        # Two lower bounds: no move is in the target more often than P(target) / P(start), and
+        # testing the target after every step can only find it sooner.
+        least = chain.log_gibbs[chain.start] - log_sum(np.delete(chain.log_gibbs, alive)) - math.log(2)
+        if local:
+            least = max(least, log_single_step_time(chain, alive) - math.log(chain.steps))
+        if least > _LOG_LARGEST:
+            return math.inf
+    if states <= MAX_DENSE_STATES:
+        time, longest = dense_time(chain, alive)
+        if longest < 1e305 or not unequal:
+            return max(1.0, time)
+    raise AccuracyError(
+        f"the time to reach target={float(target):g} in {model}, from the start or from a trap, is too long to find "
+        f"to a relative 1e-6. Times up to 1e305 are available for n up to {MAX_DENSE_STATES - 1}. Without flip, so are "
+        "those of any length with sweeps=0, and from single_step_passage_time"
+    )
 
 
 def _exp(log: float) -> float:

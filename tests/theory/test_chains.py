@@ -63,8 +63,3 @@ def test_relaxation_time_of_a_mixed_move_is_its_rate_of_decay():
     later = np.linalg.matrix_power(matrix, 200) @ m
     decay = (matrix @ later)[-1] / later[-1]
     assert cw.relaxation_time(model, made=made, signed=True) == pytest.approx(-1 / np.log(decay), rel=1e-8)
-
-
-def test_an_unresolved_relaxation_time_is_refused():
-    with pytest.raises(cw.AccuracyError, match="first_passage_time"):
-        cw.relaxation_time(cw.CurieWeiss(200, 3), signed=True)

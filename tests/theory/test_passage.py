@@ -45,7 +45,7 @@ def test_the_iterative_route_matches_mpmath():
     chain = build_chain(cw.CurieWeiss(50, 1.3), critical(50), 1, True)
     with mp.workdps(30):
         exact = reference.precise_time(50, 1.3, 36, critical(50).weights, 1, True)
-    assert certified_time(chain, chain.states_below(36), 5e-10) == pytest.approx(exact, rel=5e-10)
+    assert certified_time(chain, chain.short_of(36, True), 5e-10) == pytest.approx(exact, rel=5e-10)
 
 
 def test_very_long_times():
@@ -63,14 +63,14 @@ def test_very_long_times():
 def test_iteration_matches_elimination(n, b, sweeps, jumps, signed):
     model = cw.CurieWeiss(n, 1 + b / n**0.5)
     chain = build_chain(model, critical(n) if jumps else None, sweeps, signed)
-    alive = chain.states_below(int(n * cw.spontaneous_magnetization(model.beta)))
-    assert certified_time(chain, alive, 5e-10) == pytest.approx(dense_time(chain, alive), rel=5e-10)
+    alive = chain.short_of(int(n * cw.spontaneous_magnetization(model.beta)), signed)
+    assert certified_time(chain, alive, 5e-10) == pytest.approx(dense_time(chain, alive)[0], rel=5e-10)
 
 
 def test_the_fast_global_route_matches_elimination():
     model, made = cw.CurieWeiss(1000, 1.2), critical(1000)
     chain = build_chain(model, made, 0, True)
-    exact = dense_time(chain, chain.states_below(600))
+    exact = dense_time(chain, chain.short_of(600, True))[0]
     assert cw.first_passage_time(model, 0.6, made=made, sweeps=0, signed=True) == pytest.approx(exact, rel=1e-9)
 
 
@@ -84,7 +84,7 @@ def test_times_near_and_beyond_the_largest_float(n, beta):
 
 def test_elimination_keeps_a_rare_but_deep_trap():
     chain = build_chain(cw.CurieWeiss(1000, 30), cw.ShallowMade(np.zeros(1000)), 0, True)
-    assert dense_time(chain, 1000) == pytest.approx(2.0**1000, rel=1e-6)
+    assert dense_time(chain, slice(0, 1000))[0] == pytest.approx(2.0**1000, rel=1e-6)
 
 
 def test_the_series_for_a_sweep_matches_single_steps():
