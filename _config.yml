@@ -1,10 +1,10 @@
-# `cwlib build` executes the chapters in a staging folder, and then has Jupyter Book read this file there.
 title: Learning to sample the Curie-Weiss model
 author: the cwlib contributors
 copyright: "2026"
 only_build_toc_files: true
 execute:
-  execute_notebooks: "off"
+  execute_notebooks: "off"  # the extension cwlib.book.build.extension executes them, with papermill
+  timeout: 900
 bibtex_bibfiles: [book/references.bib]
 html:
   extra_footer: An independent companion to the paper by Del Bono, Ricci-Tersenghi and Zamponi. MIT licence.
@@ -29,6 +29,8 @@ sphinx:
       - sphinx.ext.autodoc
       - sphinx.ext.napoleon
       - sphinx-mathjax-offline
+      - cwlib.book.build.extension
+    cwlib_slowest: [glasses, states, networks, annealing, large, training, chains, results]  # these start first
     html_static_path: [book/_static]
     html_css_files: [book.css]
     html_js_files: [explorer.js]

@@ -10,6 +10,8 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from ._cores import usable_cores
+
 Streams = NDArray[np.uint64]
 
 _THREADED_WORK = 200_000  # below this many spin updates, waking threads costs more than it saves
@@ -34,7 +36,7 @@ def summing_kernel(function: Callable[..., Any]) -> Callable[..., Any]:
 
 def over_rows(function: Callable[..., None], work: int, arrays: tuple[NDArray[Any], ...], *shared: Any) -> None:
     """Call `function(*arrays, *shared)` on blocks of rows in parallel; one row costs `work` updates."""
-    size, threads = len(arrays[0]), getattr(numba.config, "NUMBA_NUM_THREADS", 1)
+    size, threads = len(arrays[0]), _threads()
     if size * work < _THREADED_WORK:
         function(*arrays, *shared)
         return
@@ -66,6 +68,11 @@ def over_steps(
     for start in range(0, steps if len(arrays[0]) else 0, stretch):
         stop = min(start + stretch, steps)
         over_rows(function, (stop - start) * work + arrays[0][0].size, arrays, start, stop, *shared)
+
+
+@cache
+def _threads() -> int:
+    return int(os.environ.get("NUMBA_NUM_THREADS") or usable_cores())
 
 
 @cache

@@ -8,11 +8,19 @@ from pathlib import Path
 
 import nbformat
 import yaml
+from sphinx_external_toc.parsing import parse_toc_yaml
 
 ROOT = Path(__file__).parents[1]
 CLAIM = {"statement": "Twice $x$ is 2.", "place": "Fig. 1", "tolerance_reason": "None."}
 SETUP = "from cwlib.book import Chapter, close\npage = Chapter('one', globals())"
 CHECK = 'page.check("double", lambda: close("2x", 2 * x, 2))'
+
+
+def read_notebooks(root):
+    """The notebooks that a book's contents list, by name, and the name of its landing page."""
+    contents = parse_toc_yaml(root / "_toc.yml")
+    paths = [path for name in contents if (path := root / f"{name}.ipynb").exists()]
+    return {path.stem: nbformat.read(path, 4) for path in paths}, Path(contents.root.docname).name
 
 
 class SmallBook:

@@ -1,13 +1,19 @@
-"""Find the book's sources, and say what is wrong with them."""
+"""Find and read the book's sources, and say what is wrong with them."""
 
+import codecs
 import re
 from pathlib import Path
 
-BUILDING = "CWLIB_BUILD"  # set in the kernels that the build starts
-SOURCES = ("book", "_config.yml", "_toc.yml")
+BUILDING = "CWLIB_BUILD"  # in a kernel that the build starts, the folder of its chapter
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16, whose mark it begins with
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
 
 
-class BuildError(Exception):
+class BuildError(ValueError):
     """Something that the user can mend; the command prints it with no traceback."""
 
 
@@ -16,10 +22,38 @@ def without_colours(output: str) -> str:
     return re.sub(r"\x1b\[[0-9;]*m", "", output)
 
 
+def read_text(path: Path, place: str) -> str:
+    """The text of a file in UTF-8, or in the encoding that its first bytes mark. A code page is never guessed."""
+    data = path.read_bytes()
+    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), "utf-8-sig")
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = error.object.count(b"\n", 0, error.start) + 1
+        byte = error.object[error.start]
+        raise BuildError(f"{place}, line {line}: the byte 0x{byte:02x} is not UTF-8. Save the file as UTF-8.") from None
+    if "\0" in text:
+        raise BuildError(f"{place} holds null bytes, as UTF-16 does. Save the file as UTF-8.")
+    return re.sub(r"\r\n?", "\n", text)
+
+
 def find_book() -> Path:
-    """The current folder if it holds a book with claims, else the checkout, else the copy in the package."""
-    here = Path(__file__).resolve().parent
-    for folder in (Path.cwd(), here.parents[1], here / "source"):
-        if all((folder / name).exists() for name in (*SOURCES, "book/claims")):
+    """The book in or above the current folder, else the one that came with cwlib."""
+    here = Path.cwd()
+    for folder in (here, *here.parents):
+        if (folder / "_toc.yml").exists():
+            return folder
+        if folder == here and (
+            any(here.glob("_toc.*")) or ((here / "_config.yml").exists() and (here / "book").exists())
+        ):
+            raise BuildError(f"the book in {here} has no table of contents: it must be called _toc.yml")
+    return own_book()
+
+
+def own_book() -> Path:
+    """The checkout that cwlib runs from, or the copy of the book in the installed package."""
+    package = Path(__file__).resolve().parent
+    for folder in (package.parents[1], package / "source"):
+        if (folder / "_toc.yml").exists():
             return folder
     raise BuildError("the book's sources are missing: run this in a checkout, or install cwlib again")

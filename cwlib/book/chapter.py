@@ -2,6 +2,7 @@
 
 import inspect
 import os
+import re
 import runpy
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict
@@ -17,8 +18,9 @@ from matplotlib.figure import Figure
 
 from . import _claims, _figures
 from ._explorer import Explorer
-from ._sources import BUILDING, find_book
+from ._sources import BUILDING, own_book
 from ._style import tidy_log_ticks, use_style
+from ._values import holds_text, same
 from .comparisons import Comparison, Rejection
 
 Findings = Comparison | Iterable[Comparison | Rejection]
@@ -30,14 +32,14 @@ class Chapter:
     Parameters
     ----------
     name : str
-        The notebook's name. Its claims are listed in ``book/claims/<name>.yml``.
+        The notebook's name. Its claims are listed beside it, in ``claims/<name>.yml``.
     namespace : dict
         The notebook's ``globals()``, from which the current parameters are read.
     """
 
     def __init__(self, name: str, namespace: dict[str, Any]) -> None:
-        self._folder = Path.cwd() if Path(f"{name}.ipynb").exists() else find_book() / "book"
         self._name, self._namespace, self._building = name, namespace, BUILDING in os.environ
+        self._folder = Path(os.environ[BUILDING]) if self._building else _folder_of(name)
         self._settings, self._claims = _claims.load(self._folder, name)
         use_style()
 
@@ -53,6 +55,8 @@ class Chapter:
 
     def figure(self, figure: Figure, name: str, *, caption: str, alt: str) -> None:
         """Letter the panels and show `figure`. The site offers it as ``name.svg``, and its numbers as ``name.csv``."""
+        if not re.fullmatch(_claims.NAME, name):
+            raise ValueError(f"name must hold only letters, digits and - _ . but got {name!r}")
         panels = _figures.panels(figure)
         for letter, axes in panels.items():
             tidy_log_ticks(axes)
@@ -82,10 +86,12 @@ class Chapter:
     def verify(self, *claims: str) -> None:
         """Show one line with the verdicts on `claims`, which unfolds to their evidence.
 
-        The check of a claim is the function of that name, with _ for -, in ``book/claims/<name>.py``. Its arguments
+        The check of a claim is the function of that name, with _ for -, in ``claims/<name>.py``. Its arguments
         are the notebook's variables of the same names, and it yields comparisons. It runs only at the settings
         for which the claim is listed. The seed is no such setting: every claim must hold for any seed.
         """
+        if not claims or not all(isinstance(claim, str) for claim in claims):
+            raise TypeError(f'claims must be one or more ids, as in verify("a", "b"), got {claims}')
         self._show([self._judge(claim, partial(self._run_check, claim)) for claim in claims])
 
     def check(self, claim: str, evidence: Callable[[], Findings]) -> None:
@@ -94,31 +100,44 @@ class Chapter:
 
     @cached_property
     def _checks(self) -> dict[str, Any]:
-        return runpy.run_path(str(self._folder / "claims" / f"{self._name}.py"))
+        path = self._folder / "claims" / f"{self._name}.py"
+        return runpy.run_path(str(path)) if path.exists() else {}
 
     def _run_check(self, claim: str) -> Findings:
-        name, place = claim.replace("-", "_"), f"claims/{self._name}.py"
+        name, place = re.sub(r"\W", "_", claim), f"claims/{self._name}.py"
         if name not in self._checks:
             raise ValueError(f"{place} must define the function {name}, which checks the claim {claim}")
         wanted = inspect.signature(self._checks[name]).parameters
-        if missing := [variable for variable in wanted if variable not in self._namespace]:
+        if missing := [x for x in wanted if x not in self._namespace and wanted[x].default is wanted[x].empty]:
             raise NameError(f"{name} in {place} needs {missing[0]}, which the chapter has not defined yet")
-        return self._checks[name](**{variable: self._namespace[variable] for variable in wanted})
+        return self._checks[name](**{x: self._namespace[x] for x in wanted if x in self._namespace})
 
     def _judge(self, claim: str, evidence: Callable[[], Findings]) -> _claims.Claim:
         if claim not in self._claims:
             raise ValueError(
                 f"claim must be one of those in claims/{self._name}.yml {list(self._claims)}, got {claim!r}"
             )
-        changed = [
-            f"`{name} = {value}`"
-            for name, value in self._settings.items()
-            if not np.array_equal(self._namespace.get(name, np.nan), value)
-        ]
-        if changed:
+        if changed := [
+            f"`{name} = {value}`" for name, value in self._settings.items() if not self._is_set(name, value)
+        ]:
             return self._claims[claim].skipped(f"Not checked at these settings: it needs {', '.join(changed)}.")
         found = evidence()
-        return self._claims[claim].judged([found] if isinstance(found, Comparison) else list(found))
+        return self._claims[claim].judged(list(found) if isinstance(found, Iterable) else [found])
+
+    def _is_set(self, name: str, value: Any) -> bool:
+        """A setting that no run could meet would leave every claim unchecked, so it stops a build."""
+        current, place = self._namespace.get(name), f"the settings in claims/{self._name}.yml"
+        if self._building and name not in self._namespace:
+            raise NameError(f"{place} name {name}, which the chapter has not defined")
+        if self._building and holds_text(value) and not holds_text(current):
+            raise ValueError(f"{place} give the text {value!r} for {name}: write numbers as in 0.5, 1e-3 or [20, 50]")
+        return name in self._namespace and same(current, value)
 
     def _show(self, claims: list[_claims.Claim]) -> None:
         display(Markdown(_claims.folded(claims)), metadata={"claims": [asdict(claim) for claim in claims]})
+
+
+def _folder_of(name: str) -> Path:
+    """Where the chapter's claims are. A notebook that runs on its own finds those that came with cwlib."""
+    nearby = [folder for folder in (Path.cwd(), Path.cwd() / "book") if (folder / "claims" / f"{name}.yml").exists()]
+    return nearby[0] if nearby else own_book() / "book"

@@ -61,7 +61,8 @@ class Rejection:
 
     @property
     def holds(self) -> bool:
-        return not self.comparison.holds
+        """A number that is not finite fails every comparison, and so rejects nothing."""
+        return not self.comparison.holds and None not in (self.comparison.computed, self.comparison.expected)
 
     def __str__(self) -> str:
         outcome = "Rejects" if self.holds else "✗ Fails to reject"
@@ -77,6 +78,8 @@ def rejects(theory: str, comparison: Comparison) -> Rejection:
     >>> rejects("a slope of 1.1", close("slope", 1.01, 1.1, atol=0.05)).holds
     True
     """
+    if not isinstance(comparison, Comparison):
+        raise TypeError(f"comparison must be what close, below or above return, got {comparison!r}")
     return Rejection(theory, comparison)
 
 

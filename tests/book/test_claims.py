@@ -5,11 +5,10 @@ import dataclasses
 import matplotlib as mpl
 import numpy as np
 import pytest
-from small_book import ROOT
+from small_book import ROOT, read_notebooks
 
 import cwlib as cw
 from cwlib.book import Chapter
-from cwlib.book.build.notebooks import read_notebooks
 from cwlib.samplers import moves
 from cwlib.theory import chains, passage
 

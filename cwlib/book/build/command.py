@@ -1,7 +1,7 @@
 """The `cwlib build` command."""
 
 import argparse
-import signal
+import gc
 import sys
 from pathlib import Path
 from typing import Any
@@ -22,28 +22,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar=("NAME", "VALUE"),
         help="set a parameter, to a number or a list such as '[20, 50]', in each chapter that has it; may be repeated",
     )
-    add("--repository", metavar="URL", help="the GitHub address for the Binder and source buttons")
+    add("--repository", metavar="URL", help="the GitHub address for the Binder, Colab and source buttons")
     add("--branch", metavar="NAME", help="the branch that those buttons open (default: main)")
-    add("--timeout", type=_seconds, default=900, metavar="SECONDS", help="the longest a cell may run (default: 900)")
+    add("--timeout", type=_count, metavar="SECONDS", help="the longest a cell may run (default: 900)")
+    add(
+        "-j", "--jobs", type=_count, metavar="N", help="how many chapters run side by side (default: one for each core)"
+    )
 
 
 def run(**options: Any) -> int:
+    gc.set_threshold(50_000)  # Sphinx makes millions of objects and frees few
+    # With JupyterLab installed, jsonschema would spend a second on a grammar of addresses that no build checks.
+    sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
     # Imported late, so that --help and --version answer at once
-    from .._sources import BuildError
     from .site import build
 
-    # Whatever stops the build should let it stop its kernel and tidy up.
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, signal.default_int_handler)
-    try:
-        build(**options)
-    except (BuildError, OSError) as error:
-        print(f"\ncwlib: {error}", file=sys.stderr)
-        return 1
-    return 0
+    return build(**options)
 
 
-def _seconds(text: str) -> int:
+def _count(text: str) -> int:
     if not (text.isdecimal() and 1 <= int(text) <= 10**6):
-        raise argparse.ArgumentTypeError(f"must be a whole number of seconds from 1 to 1000000, got {text!r}")
+        raise argparse.ArgumentTypeError(f"must be a whole number from 1 to 1000000, got {text!r}")
     return int(text)

@@ -1,11 +1,11 @@
 """Put a finished site in place of the previous one, keeping every file that the build did not write."""
 
 import shutil
-import signal
 import tempfile
 from pathlib import Path
 
 from .._sources import BuildError
+from .interrupts import uninterrupted
 
 MANIFEST = ".cwlib-files"  # the relative paths that the build wrote, one per line
 
@@ -33,15 +33,14 @@ def publish(site: Path, destination: Path) -> None:
             (copy if is_folder else copy.parent).mkdir(parents=True, exist_ok=True)
             if not is_folder:
                 shutil.copy2(kept, copy, follow_symlinks=False)
-        blocked = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT, signal.SIGTERM, signal.SIGHUP})
-        try:
-            if destination.exists():
-                destination.rename(old)
-            new.rename(destination)
-        finally:
-            if old.exists() and not destination.exists():
-                old.rename(destination)
-            signal.pthread_sigmask(signal.SIG_SETMASK, blocked)
+        with uninterrupted():
+            try:
+                if destination.exists():
+                    destination.rename(old)
+                new.rename(destination)
+            finally:
+                if old.exists() and not destination.exists():
+                    old.rename(destination)
 
 
 def _contents(folder: Path) -> list[str]:
