@@ -50,9 +50,9 @@ claims:
   chain-approximate:
     statement: >-
       With the smooth weights of linearized training, real spins follow the chain in $m$ to within 10% in the three
-      settings shown. Early in training, global moves alone are measurably slower than the chain.
+      settings shown. The chain is not exact: early in training, real spins are slower.
     note: With weights fitted to few samples the chain [fails](large.ipynb).
-    tolerance_reason: Three standard errors to show that there is a gap, and 10% as the most that we would call a few.
+    tolerance_reason: 10% is the most that we would call a few. Enumeration is exact up to rounding.
   order-noise:
     statement: For 200 spins, the order of the spins moves $\log q$ by under 0.5 with optimal weights, and by over 2 with weights fitted to 20 samples.
     tolerance_reason: A factor of 2 on either side of 1, the spread at which acceptances begin to suffer.

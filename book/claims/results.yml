@@ -6,6 +6,11 @@ settings:
   longest_training: 500
   n: 200
 claims:
+  global-wait:
+    statement: >-
+      For 200 spins and optimal weights, $\tau_M$ is within 10% of the wait for an offer in the target, and about twice
+      as long for a signed target.
+    tolerance_reason: Some offers in the target are refused, and more so once the walker has found the wrong well.
   ratio-two:
     place: Fig. 8a
     statement: $R$ tends to 2 as the step in temperature vanishes.
@@ -59,11 +64,12 @@ claims:
   local-wins:
     place: Fig. 10a
     statement: To reach either state, local moves alone are always cheaper, $R' > 1$.
+    note: This is for the paper's single learning rate, with training paid for.
     tolerance_reason: An inequality between exact numbers.
   network-wins:
     place: Fig. 10b
     statement: To reach a given state, $\tilde R' < 1$ if the system is large enough and the training not too long.
-    note: Even 20 spins are enough after a very short training. The gain grows with size.
+    note: Even 20 spins are enough after a very short training. Over these sizes the gain grows with $N$. The rival is sweeps alone.
     tolerance_reason: Inequalities between exact numbers.
   fig10-values:
     place: Fig. 10
@@ -82,4 +88,15 @@ claims:
     tolerance_reason: A tenfold gain for each doubling, which no low power of $N$ would give.
   rounded-target:
     statement: Rounding the target down, as Figs. 9 and 10 do, changes $R$ and the least $\tilde R'$ visibly, but moves neither across 1.
+    note: The paper's text asks for $m \geq m^*$. Its curves follow from the lattice point below $m^*$, and so do ours.
     tolerance_reason: A change of a hundredth is visible in a figure.
+  descent-ahead:
+    statement: >-
+      At $\eta = N^{-3/2}$, real descent is ahead of the linearized solution at every weight, time and size that we
+      draw or check. At $N = 200$, $t = 100$ and $b = 2$, the linearized $\tau_M$ is over 1.5 times too long.
+    tolerance_reason: Inequalities between exact numbers. A stand-in should be right to 10%.
+  descent-survives:
+    statement: >-
+      The conclusions of Figs. 9 and 10 hold with real descent at all seven sizes. Sweeps are cheap insurance, local
+      moves win to either state, and a briefly trained network wins to a given one.
+    tolerance_reason: The same bounds as for the paper's linearized training.
