@@ -1,17 +1,19 @@
-"""Time the library beside plain NumPy, and over tenfold steps in size. Run with `make bench`."""
+"""Time the library beside plain NumPy and dwave-samplers, and over tenfold steps in size. Run with `make bench`."""
 
 import multiprocessing
 import os
 import platform
-import resource
 import statistics
-import sys
+import time
 import timeit
 from collections.abc import Callable, Iterator
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor, wait
 
 import baselines
 import numpy as np
+import psutil
+from dwave.samplers import SimulatedAnnealingSampler
+from numpy.typing import NDArray
 
 import cwlib as cw
 
@@ -19,10 +21,10 @@ SIZES = (20, 50, 100, 200, 350, 500, 700)
 Problem = tuple[cw.CurieWeiss, float, cw.ShallowMade | None, int, bool]
 
 
-def seconds(work: Callable[[], object], repeats: int = 5) -> float:
+def seconds(work: Callable[[], object], repeats: int = 5, timer: Callable[[], float] = time.perf_counter) -> float:
     """The median of several runs, after one that compiles."""
     work()
-    return statistics.median(timeit.repeat(work, number=1, repeat=repeats))
+    return statistics.median(timeit.repeat(work, timer=timer, number=1, repeat=repeats))
 
 
 def cooled(n: int, b: float) -> tuple[cw.CurieWeiss, float]:
@@ -87,16 +89,47 @@ def compare_with_numpy() -> None:
     print(f"\nGlobal Annealing of 10 000 × 200 spins from β = 0.5 to 2: {annealing:.2g} s")
 
 
-def one_size(n: int) -> str:
-    """Run in a process of its own, so that the peak memory is that of this size."""
+def compare_with_dwave() -> None:
+    """1024 chains of 100 sweeps at a fixed β. Run in a process of its own, on one thread."""
+    print("\n| Metropolis, per attempt | cwlib | dwave | Ratio | cwlib, a sweep per call |\n|---|--:|--:|--:|--:|")
+    dwave_row("16 × 16 Gaussian glass, β = 0.7", cw.Ising.edwards_anderson(16, 0.7, rng=0))
+    dwave_row("100 fully coupled spins, β = 1", cw.Ising.sherrington_kirkpatrick(100, 1, rng=0))
+    torus = cw.Ising.square(32, np.log(1 + np.sqrt(2)) / 2)
+    draws = seconds(lambda: torus.sample(2000, rng=0), 1, time.process_time)
+    print(f"\n2000 exact draws on the critical 32 × 32 torus: {draws:.2g} s", flush=True)
+
+
+def dwave_row(name: str, model: cw.Ising) -> None:
+    spins, bqm, sampler = model.at(0).sample(1024, rng=0), model.to_dimod(), SimulatedAnnealingSampler()
+    ours, theirs, short = (
+        1e9 * seconds(work, 3, time.process_time) / (sweeps * spins.size)
+        for sweeps, work in [
+            (100, lambda: cw.metropolis(model, spins, 100 * model.n, rng=0)),
+            (100, lambda: sampler.sample(bqm, [model.beta] * 2, num_reads=1024, num_sweeps=100, seed=0)),
+            (1, lambda: cw.metropolis(model, spins, model.n, rng=0)),
+        ]
+    )
+    print(f"| {name} | {ours:.2g} ns | {theirs:.3g} ns | {theirs / ours:.2g} | {short:.2g} ns |", flush=True)
+
+
+def solve(n: int) -> tuple[NDArray[np.float64], list[float]]:
     for size in (300, n):  # the first pass loads the compiled code
         marks = [timeit.default_timer()]
         made = cw.ShallowMade(cw.optimal_weights(cw.CurieWeiss(size, 1)))
         marks.append(timeit.default_timer())
         times = [cw.first_passage_time(*cooled(size, 2), made=made, sweeps=sweeps) for sweeps in (0, 1)]
         marks.append(timeit.default_timer())
-    weights, passage = np.diff(marks)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+    return np.diff(marks), times
+
+
+def one_size(n: int) -> str:
+    """Run in a process of its own, so that the peak memory, read every 5 ms, is that of this size."""
+    with ThreadPoolExecutor(1) as pool:
+        work, process, peak = pool.submit(solve, n), psutil.Process(), 0.0
+        while not work.done():
+            wait([work], timeout=0.005)
+            peak = max(peak, process.memory_info().rss / 1e6)
+    (weights, passage), times = work.result()
     return f"| {n} | {weights:.2g} s | {passage:.2g} s | {peak:.0f} MB | {times[0]:.4f} | {times[1]:.4f} |"
 
 
@@ -108,5 +141,8 @@ def grow() -> None:
 
 if __name__ == "__main__":
     print(f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, NumPy {np.__version__}\n")
-    grow()  # first, as a child process inherits the peak memory of its parent
+    grow()
     compare_with_numpy()
+    os.environ["NUMBA_NUM_THREADS"] = "1"
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        pool.submit(compare_with_dwave).result()

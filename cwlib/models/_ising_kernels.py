@@ -1,79 +1,95 @@
-"""Compiled energy and Metropolis moves on a graph."""
+"""Compiled energy and Metropolis moves on a graph. Indices are unsigned, which spares a test for negative ones."""
 
 from typing import Any
 
 import numpy as np
-from numpy import uint64
-from scipy.sparse import csr_array
+from numpy import uint32, uint64
 
 from .._checks import Floats, Spins
 from .._compiled import Streams, kernel, random_bits, summing_kernel
 
-_BATCH = 256
-# -log u at the edges of 1024 equal bins of u. A coin's bin settles all but one attempt in 1024 with no logarithm.
+LANES = 64
+# -log u at the edges of 1024 equal bins of u. A coin's bin settles all but one attempt in 1024 with no exponential.
 _EDGES = np.append(np.inf, -np.log(np.arange(1, 1025) / 1024))
 
 
-def bond_table(couplings: csr_array) -> tuple[Any, Any, Floats]:
-    """Each site's first bond, and the neighbours and weights in fours. A dense graph is its matrix, with no lists."""
-    n, degrees = couplings.shape[0], np.diff(couplings.indptr)
-    if n > 16 and couplings.nnz > n * n / 6:
-        return np.empty(0, np.uint32), np.empty(0, np.uint32), couplings.toarray().ravel()
+def bond_table(couplings: Any, fields: Floats) -> tuple[Any, ...]:
+    """Fields; each site's first bond; neighbours and weights, padded to fours; the matrix, if the graph is dense."""
+    n, degrees = len(fields), np.diff(couplings.indptr)
     starts = np.append(0, np.cumsum(-(-degrees // 4) * 4))
-    neighbours, weights = np.zeros(starts[-1], np.uint32), np.zeros(starts[-1])
+    neighbours, weights = np.zeros(starts[-1], uint32), np.zeros(starts[-1])
     slots = np.arange(couplings.nnz) + np.repeat(starts[:-1] - couplings.indptr[:-1], degrees)
     neighbours[slots], weights[slots] = couplings.indices, couplings.data
-    return starts.astype(np.uint32), neighbours, weights
-
-
-@summing_kernel
-def _pull(row: Floats, site: uint64, starts: Any, neighbours: Any, weights: Floats) -> float:
-    """The field that the other spins exert on one."""
-    total, n = 0.0, uint64(len(row))
-    if not len(starts):
-        for other in range(n):
-            total += weights[site * n + other] * row[other]
-        return total
-    bond = uint64(starts[site])
-    while bond < starts[site + uint64(1)]:
-        for offset in range(4):
-            total += weights[bond + uint64(offset)] * row[neighbours[bond + uint64(offset)]]
-        bond += uint64(4)
-    return total
-
-
-@summing_kernel
-def energy(spins: Spins, out: Floats, fields: Floats, starts: Any, neighbours: Any, weights: Floats) -> None:
-    row = np.empty(len(fields))
-    for index in range(len(spins)):
-        for site in range(len(row)):
-            row[site] = spins[index, site]
-        total = 0.0
-        for site in range(len(row)):
-            total -= row[site] * (fields[site] + _pull(row, uint64(site), starts, neighbours, weights) / 2)
-        out[index] = total
+    matrix = couplings.toarray() if couplings.nnz > n * (30 + n / 5) else np.eye(0)
+    return fields, starts.astype(uint64), neighbours, weights, matrix
 
 
 @kernel
-def metropolis(spins: Spins, stream: Streams, start: int, stop: int, beta: float, fields: Floats, table: Any) -> None:
-    starts, neighbours, weights = table
-    n = len(fields)
-    row, sites, coins = np.empty(n), np.empty(_BATCH, np.uint32), np.empty(_BATCH, np.uint32)
+def energy(spins: Spins, out: Floats, table: Any) -> None:
+    fields, starts, neighbours, weights, _ = table
+    for first in range(0, len(spins), 256):
+        block, totals = np.ascontiguousarray(spins[first : first + 256].T), out[first : first + 256]
+        for site in range(len(fields)):
+            for row in range(len(totals) if fields[site] else 0):
+                totals[row] -= fields[site] * block[site, row]
+            for bond in range(starts[site], starts[site + 1]):
+                other, weight = neighbours[bond], weights[bond]
+                for row in range(len(totals) if other > site else 0):
+                    totals[row] -= weight if block[site, row] == block[other, row] else -weight
+
+
+@summing_kernel
+def _dot(matrix: Floats, site: int, row: Floats) -> float:
+    total = 0.0
+    for other in range(len(row)):
+        total += matrix[site, other] * row[other]
+    return total
+
+
+@kernel
+def metropolis(spins: Spins, stream: Streams, start: int, stop: int, beta: float, table: Any) -> None:
+    fields, starts, neighbours, weights, matrix = table
+    row, words = np.empty(len(fields)), np.empty(256, uint64)
     for index in range(len(spins)):
-        seed = stream[index]
-        for site in range(n):
+        for site in range(len(row)):
             row[site] = spins[index, site]
-        for first in range(start, stop, _BATCH):
-            count = min(_BATCH, stop - first)
-            for step in range(count):
-                bits = random_bits(seed, first + step)
-                sites[step], coins[step] = ((bits >> uint64(32)) * uint64(n)) >> uint64(32), bits
-            for step in range(count):
-                chosen, edge = uint64(sites[step]), uint64(coins[step]) >> uint64(22)
-                cost = 2 * beta * row[chosen] * (fields[chosen] + _pull(row, chosen, starts, neighbours, weights))
+        for first in range(start, stop, 256):
+            for step in range(min(256, stop - first)):  # random words in a loop of their own, which vectorizes
+                words[step] = random_bits(stream[index], first + step)
+            for step in range(min(256, stop - first)):
+                chosen, coin = ((words[step] >> uint64(32)) * uint64(len(row))) >> uint64(32), uint32(words[step])
+                pull, bond = fields[chosen] + (_dot(matrix, chosen, row) if len(matrix) else 0.0), starts[chosen]
+                while not len(matrix) and bond < starts[chosen + uint64(1)]:
+                    part = 0.0
+                    for k in range(4):
+                        part += weights[bond + uint64(k)] * row[neighbours[bond + uint64(k)]]
+                    pull, bond = pull + part, bond + uint64(4)
+                cost, edge = 2 * beta * row[chosen] * pull, uint64(coin) >> uint64(22)
                 flip = cost <= _EDGES[edge + uint64(1)]
                 if flip != (cost <= _EDGES[edge]):
-                    flip = coins[step] + 0.5 < 2.0**32 * np.exp(-cost)
+                    flip = coin + 0.5 < 2.0**32 * np.exp(-cost)
                 row[chosen] *= 1 - 2 * flip
-        for site in range(n):
+        for site in range(len(row)):
             spins[index, site] = row[site]
+
+
+@kernel
+def metropolis_in_lanes(spins: Spins, stream: Streams, start: int, stop: int, beta: float, table: Any) -> None:
+    """Each group of rows shares its sites, so that one instruction serves several. Coins stay independent."""
+    (fields, starts, neighbours, weights, _), pull = table, np.empty(LANES)
+    for group in range(len(spins)):
+        block = np.ascontiguousarray(spins[group].T)
+        for step in range(start, stop):
+            site = ((random_bits(stream[group, 0], step) >> uint64(32)) * uint64(len(fields))) >> uint64(32)
+            pull[:] = fields[site]
+            for bond in range(starts[site], starts[site + uint64(1)], 4):
+                a, b, c, d = neighbours[bond], neighbours[bond + 1], neighbours[bond + 2], neighbours[bond + 3]
+                p, q, r, s = weights[bond], weights[bond + 1], weights[bond + 2], weights[bond + 3]
+                for k in range(LANES):
+                    pair = (p if block[a, k] > 0 else -p) + (q if block[b, k] > 0 else -q)
+                    pull[k] += pair + ((r if block[c, k] > 0 else -r) + (s if block[d, k] > 0 else -s))
+            for k in range(LANES):  # exp does not vectorize; this series is closer to it than a 32-bit coin can tell
+                x = max(-0.1, min(0.0, -2 * beta / 256 * block[site, k] * pull[k]))
+                chance = (1 + x * (1 + x * (1 / 2 + x * (1 / 6 + x * (1 / 24 + x * (1 / 120)))))) ** 256
+                block[site, k] *= -1 if uint32(random_bits(stream[group, k], step)) + 0.5 < 2.0**32 * chance else 1
+        spins[group] = block.T

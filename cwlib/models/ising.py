@@ -12,6 +12,7 @@ from .. import _checks as check
 from .._checks import Floats, Seed, Spins
 from .._compiled import over_rows, over_steps, streams
 from . import _ising_kernels as kernels
+from ._ising_files import read_instance
 from ._ising_torus import Torus, lattice_bonds
 from ._ising_tree import Tree, to_dimod
 
@@ -34,11 +35,12 @@ class Ising:
     n: int
     beta: float
     _graph: "_Graph"
+    _known: dict[str, float]
 
     def __init__(self, couplings: Any, beta: float, fields: ArrayLike | None = None) -> None:
         beta = check.real("beta", beta, 0, check.MAX_BETA)
         graph = couplings if isinstance(couplings, _Graph) else _Graph(couplings, fields)
-        vars(self).update(n=len(graph.fields), beta=beta, _graph=graph)
+        vars(self).update(n=len(graph.fields), beta=beta, _graph=graph, _known={})
 
     @classmethod
     def square(cls, side: int, beta: float, periodic: bool = True, field: float = 0.0) -> Self:
@@ -61,16 +63,28 @@ class Ising:
         dimension, rng = check.integer("dimension", dimension, 2, 3), check.generator(rng)
         side = check.integer("side", side, 2, int(MAX_SITES ** (1 / dimension)))
         ends = lattice_bonds((side,) * dimension, check.flag("periodic", periodic))
-        normal = rng.standard_normal(ends.shape[1])
-        return cls(
-            _matrix(side**dimension, ends, normal if check.flag("gaussian", gaussian) else np.sign(normal)), beta
-        )
+        normal, gaussian = rng.standard_normal(ends.shape[1]), check.flag("gaussian", gaussian)
+        return cls(_matrix(side**dimension, ends, normal if gaussian else np.sign(normal)), beta)
 
     @classmethod
     def sherrington_kirkpatrick(cls, n: int, beta: float, *, rng: Seed = None) -> Self:
         """A glass with a normal coupling of variance 1 / n between every two spins."""
         n, rng = check.integer("n", n, 2, 4096), check.generator(rng)
         return cls(_matrix(n, np.triu_indices(n, 1), rng.standard_normal(n * (n - 1) // 2) / np.sqrt(n)), beta)
+
+    @classmethod
+    def read(
+        cls, path: Any, beta: float, *, first: int | None = None, n: int | None = None, drop_unused: bool = False
+    ) -> Self:
+        """The instance in a text file of lines ``i j J`` and ``i i h``, perhaps after a title and a line ``n m``.
+
+        Indices count from 0 if 0 occurs and else from 1, unless `first` says which. One that is on no line is a free
+        spin, with a warning if neither `n` nor a header confirms it; `drop_unused` renumbers the others instead.
+        """
+        first = None if first is None else check.integer("first", first, 0, 1)
+        n = None if n is None else check.integer("n", n, 2, MAX_SITES)
+        n, (i, j), values = read_instance(path, first, n, check.flag("drop_unused", drop_unused))
+        return cls(_matrix(n, (i, j), values * (i != j)), beta, np.bincount(i, values * (i == j), n))
 
     @classmethod
     def from_dimod(cls, bqm: Any, beta: float) -> Self:
@@ -105,24 +119,22 @@ class Ising:
 
     def at(self, beta: float) -> Self:
         """The same model at another inverse temperature."""
-        model = object.__new__(type(self))
-        Ising.__init__(model, self._graph, beta)
-        return model
+        return type(self)(self._graph, beta)
 
     def energy(self, spins: ArrayLike) -> Floats:
         """The energy of one configuration, or of each row of a population."""
         spins, graph = check.spins(spins, self.n), self._graph
-        energies = np.empty(spins.size // self.n)
-        over_rows(kernels.energy, self.n * graph.work, (np.atleast_2d(spins), energies), graph.fields, *graph.table)
+        energies = np.zeros(spins.size // self.n)
+        over_rows(kernels.energy, self.n * graph.work, (np.atleast_2d(spins), energies), graph.table)
         return energies if spins.ndim == 2 else energies[0]
 
     def log_partition(self) -> float:
         """The exact log Z."""
-        return self._log_partition
+        return self._exact("log_partition") if self.beta else self.n * float(np.log(2))
 
     def mean_energy(self) -> float:
         """The exact mean of the energy."""
-        return self._mean_energy
+        return self._exact("mean_energy") if self.beta else 0.0
 
     def log_prob(self, spins: ArrayLike) -> Floats:
         """The log of the Gibbs probability of one configuration, or of each row."""
@@ -136,19 +148,26 @@ class Ising:
         return self._graph.solver.sample(self.beta, size, rng)
 
     def local_moves(self, spins: Spins, steps: int, rng: np.random.Generator) -> None:
-        """What :func:`metropolis` calls, after checking its arguments. Each row has its own sites and coins."""
-        if spins.shape[1:] != (self.n,):
-            raise ValueError(f"spins must have shape (size, {self.n}), got {spins.shape}")
-        graph, rows = self._graph, (spins, streams(rng, len(spins)))
-        over_steps(kernels.metropolis, steps, graph.work, rows, self.beta, graph.fields, graph.table)
+        """What :func:`metropolis` calls, after checking its arguments.
 
-    @cached_property
-    def _log_partition(self) -> float:
-        return self._graph.solver.log_partition(self.beta) if self.beta else self.n * float(np.log(2))
+        In a call of 50 sweeps or more on over 16 spins, groups of 64 rows share their sites, but not their coins, until
+        the last 3 sweeps. Each row keeps its exact law, and independent rows in equilibrium stay independent. Copies
+        of one configuration may part more slowly: shorter calls share nothing.
+        """
+        if spins.shape[1:] != (n := self.n,):
+            raise ValueError(f"spins must have shape (size, {n}), got {spins.shape}")
+        lanes, work, shared = kernels.LANES, self._graph.work, (self.beta, self._graph.table)
+        if steps >= 50 * n and n > 16 and (cut := len(spins) // lanes * lanes) and spins.flags.c_contiguous:
+            groups = spins[:cut].reshape(-1, lanes, n), streams(rng, cut).reshape(-1, lanes)
+            over_steps(kernels.metropolis_in_lanes, steps - 3 * n, lanes * work, groups, *shared)
+            self.local_moves(spins[cut:], steps - 3 * n, rng)
+            steps = 3 * n  # a spin in no field flips whenever it is chosen, so only sites of its own can free it
+        over_steps(kernels.metropolis, steps, work, (spins, streams(rng, len(spins))), *shared)
 
-    @cached_property
-    def _mean_energy(self) -> float:
-        return self._graph.solver.mean_energy(self.beta) if self.beta else 0.0
+    def _exact(self, name: str) -> float:
+        if name not in self._known:
+            self._known[name] = getattr(self._graph.solver, name)(self.beta)
+        return self._known[name]
 
     def __repr__(self) -> str:
         return f"Ising(n={self.n}, bonds={self._graph.couplings.nnz // 2}, beta={self.beta})"
@@ -183,19 +202,17 @@ class _Graph:
         return _Graph, (self.couplings, self.fields)
 
     @cached_property
-    def table(self) -> tuple[Any, Any, Floats]:
-        return kernels.bond_table(self.couplings)
+    def table(self) -> tuple[Any, ...]:
+        return kernels.bond_table(self.couplings, self.fields)
 
     @cached_property
     def solver(self) -> Torus | Tree:
         matrix, n = self.couplings, len(self.fields)
         if matrix.nnz == 4 * n and matrix.data[0] > 0 and not self.fields.any():
             columns = int(matrix.indices[2])  # site 0 of a torus touches 1, columns - 1, columns and n - columns
-            torus = Torus(n // max(columns, 1), columns, float(matrix.data[0]))
-            if min(torus.rows, columns) > 2:
-                ends = lattice_bonds((torus.rows, columns), True)
-                if not (matrix != _matrix(n, ends, torus.coupling)).nnz:
-                    return torus
+            shape, coupling = (n // columns, columns), float(matrix.data[0])
+            if min(shape) > 2 and not (matrix != _matrix(n, lattice_bonds(shape, True), coupling)).nnz:
+                return Torus(*shape, coupling)
         return Tree(matrix, self.fields)
 
 
