@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.float64]
 Spins = NDArray[np.int8]
-Seed = int | np.integer | np.random.Generator | None
+Seed = ArrayLike | np.random.SeedSequence | np.random.BitGenerator | np.random.Generator | None
 
 MAX_N = 100_000
 MAX_BETA = 30.0
@@ -16,7 +16,7 @@ MAX_SWEEPS = 1000
 MAX_BYTES = 2 * 10**9
 
 
-def numbers(name: str, value: Any, allowed: str) -> NDArray[Any]:
+def numbers(name: str, value: Any, allowed: str, kinds: str = "iuf") -> NDArray[Any]:
     """An array of real numbers from a scalar, list, array or CPU tensor."""
     if hasattr(value, "detach"):  # a tensor, recognized without importing torch
         value = value.detach().cpu()
@@ -25,7 +25,7 @@ def numbers(name: str, value: Any, allowed: str) -> NDArray[Any]:
         array = np.asarray(value)
     except ValueError:
         raise ValueError(f"{name} must be {allowed}, got rows of different lengths") from None
-    if array.dtype.kind not in "iuf":
+    if array.dtype.kind not in kinds:
         raise TypeError(f"{name} must be {allowed}, got {value!r:.80}")
     return array
 
@@ -64,11 +64,11 @@ def members(name: str, value: Any, *wanted: str) -> None:
 
 
 def generator(rng: Seed) -> np.random.Generator:
-    if rng is None or isinstance(rng, np.random.Generator):
-        return np.random.default_rng(rng)
-    if isinstance(rng, int | np.integer) and rng >= 0:
-        return np.random.default_rng(rng)
-    raise ValueError(f"rng must be a whole number from 0, a numpy.random.Generator or None, got {rng!r:.80}")
+    try:
+        return np.random.default_rng(rng)  # type: ignore[arg-type]
+    except (TypeError, ValueError):
+        allowed = "what numpy.random.default_rng takes, such as a whole number from 0, a SeedSequence or a Generator"
+        raise ValueError(f"rng must be {allowed}, got {rng!r:.80}") from None
 
 
 def rows(name: str, size: Any, n: int, least: int = 0) -> int:

@@ -10,7 +10,7 @@ from typing import Any
 # Each released module, and the modules that hold its names today
 MOVED = {
     "cwlib._prefixes": ["theory._prefixes"],
-    "cwlib.annealing": ["samplers.annealing"],
+    "cwlib.annealing": ["samplers.runs", "samplers.annealing"],
     "cwlib.book.cli": ["cli"],
     "cwlib.chains": ["theory.chains"],
     "cwlib.made": ["theory.made"],

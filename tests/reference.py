@@ -1,10 +1,13 @@
-"""Slow, plain versions of what cwlib computes, written from the definitions and sharing no code with it."""
+"""Slow, plain versions of what cwlib computes, written from the definitions, and models to test it on."""
 
+import dataclasses
 import itertools
 
 import mpmath as mp
 import numpy as np
-from scipy import stats
+from scipy import special, stats
+
+import cwlib as cw
 
 # A correct sampler fails one statistical test in ten thousand.
 LEVEL = 1e-4
@@ -35,8 +38,12 @@ def by_up_spins(law, n):
 
 
 def metropolis_step(n, beta):
-    """One attempt, as a matrix over all 2^n states."""
-    law, matrix = gibbs(n, beta), np.zeros((2**n, 2**n))
+    return single_flips(gibbs(n, beta))
+
+
+def single_flips(law):
+    """One Metropolis attempt, as a matrix over all 2^n states."""
+    n, matrix = len(law).bit_length() - 1, np.zeros((len(law), len(law)))
     for state, site in itertools.product(range(2**n), range(n)):
         other = state ^ (1 << site)
         matrix[state, other] = min(1, law[other] / law[state]) / n
@@ -111,3 +118,49 @@ class Coins:
 
     def fit(self, spins, rng=None):
         """Coins do not learn."""
+
+
+@dataclasses.dataclass(frozen=True)
+class BareRing:
+    """A model from outside the package, with no more than sampling needs: a ring with three-spin terms and a field."""
+
+    n: int
+    beta: float
+
+    def at(self, beta):
+        return dataclasses.replace(self, beta=beta)
+
+    def energy(self, spins):
+        pairs = np.asarray(spins, dtype=float) * np.roll(spins, 1, axis=-1)
+        return -(pairs + 0.4 * pairs * np.roll(spins, 2, axis=-1) - 0.2 * np.asarray(spins)).sum(axis=-1)
+
+
+class Ring(BareRing):
+    """The same with its exact answers, by enumeration."""
+
+    def log_partition(self):
+        return special.logsumexp(-self.beta * self.energy(states(self.n)))
+
+    def log_prob(self, spins):
+        return -self.beta * self.energy(spins) - self.log_partition()
+
+    def law(self):
+        return np.exp(self.log_prob(states(self.n)))
+
+    def mean_energy(self):
+        return self.law() @ self.energy(states(self.n))
+
+    def sample(self, size, rng=None):
+        return states(self.n)[np.random.default_rng(rng).choice(2**self.n, size, p=self.law())]
+
+
+def energy_variance(model):
+    return (model.at(model.beta - 1e-4).mean_energy() - model.at(model.beta + 1e-4).mean_energy()) / 2e-4
+
+
+# Small models with a large specific heat, on which few draws show an error in beta
+SENSITIVE = {
+    "curie-weiss": lambda: cw.CurieWeiss(12, 1.5),
+    "pspin": lambda: cw.PSpin(12, 1.4, field=0.15),
+    "ising": lambda: cw.Ising.square(4, 0.38, field=0.03),
+}

@@ -1,25 +1,24 @@
 """Global Annealing: cool a population with the help of a network that learns from it."""
 
-import math
-import os
 import time
 import warnings
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from tqdm.auto import tqdm
 
 from .. import _checks as check
 from .._checks import Floats, Seed, Spins
-from ..models.base import total_spin
-from ..models.curie_weiss import CurieWeiss
+from ..models.base import Model, energies, is_symmetric
 from ..theory.training import ShallowNetwork
+from . import runs
+from ._diagnosis import verify
+from .dense import DenseNetwork
 from .moves import global_move, metropolis
-from .proposals import CollapseWarning, Network, draw, importance_summary, require_methods
-
-_COLLAPSED = 0.02  # acceptance, or effective sample size per draw, below which a run warns
-_MAX_TEMPERATURES = 10**6
+from .proposals import CollapseWarning, Network, draw, fit, importance_summary, log_prob, require_methods
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -40,71 +39,67 @@ class AnnealingRun:
     effective_sample_size: Floats  #: How many exact draws those weighted draws are worth.
     training_steps: NDArray[np.int64]  #: Steps that ``network.fit`` reported, or 0 if it reported none.
     training_seconds: Floats  #: Time spent in ``network.fit``.
+    # A run that version 0.1 stored has None for these.
+    missed_share: Any = None  #: The share of the population that outweighs every one of those draws.
+    #: Passes over one configuration, in all: each sweep, global move and fresh draw counts 1, and a training step
+    #: counts the rows that it reads, which are all of them unless the network has a `batch_size`.
+    cost: Any = None
+    seconds: Any = None  #: The time that the whole run took.
 
-    def __repr__(self) -> str:
-        size, n = self.spins.shape
-        stopped = ", interrupted" if self.interrupted else ""
-        return f"<AnnealingRun of {size} × {n} spins, beta {self.betas[0]:g} to {self.betas[-1]:g}{stopped}>"
-
-
-def annealing_schedule(n: int, beta_start: float, beta_end: float, b: float = 0.5) -> Floats:
-    r"""Inverse temperatures in steps of :math:`b / \sqrt{N}`; the last step is cut to end on `beta_end`.
-
-    Examples
-    --------
-    >>> cw.annealing_schedule(100, 0.5, 1.0, b=2).round(3).tolist()
-    [0.5, 0.7, 0.9, 1.0]
-    """
-    n, start = check.integer("n", n, 2, check.MAX_N), check.real("beta_start", beta_start, 0, check.MAX_BETA)
-    end = check.real("beta_end", beta_end, start, check.MAX_BETA)
-    least = max((end - start) * math.sqrt(n) / _MAX_TEMPERATURES, 1e-9)
-    step = check.real("b", b, least, 1e9) / math.sqrt(n)
-    return np.append(start + step * np.arange(math.ceil((end - start) / step * (1 - 1e-12))), end)
+    __repr__ = runs.summary
 
 
 def global_annealing(
-    n: int,
-    betas: ArrayLike,
+    model: Model | int | None = None,
+    betas: ArrayLike | None = None,
     *,
     population: int | None = None,
     global_steps: int = 5,
     local_steps: int | None = None,
     network: Network | None = None,
-    initial: ArrayLike | None = None,
+    initial: ArrayLike | AnnealingRun | None = None,
     progress: bool = True,
+    callback: Callable[[AnnealingRun], object] | None = None,
     rng: Seed = None,
+    n: int | None = None,
 ) -> AnnealingRun:
-    """Cool a population of n spins through `betas`, as in the paper's Algorithm 1.
+    """Cool a population through `betas`, as in the paper's Algorithm 1.
 
     The network is first fitted to the starting population. Then at each temperature, the first included, the
     population makes its moves, the network is refitted to it, and fresh draws of the network estimate log Z.
     An interrupt (Ctrl-C) returns the temperatures completed so far.
 
+    **No error bar or warning can see a state that neither the population nor the network has met.** Past a
+    first-order transition, log Z can be wrong by tens. Compare with a run from another `initial`, such as all up.
+
     Parameters
     ----------
-    n : int
-        Number of spins.
+    model : Model or int
+        Its own beta is ignored. A number, which may also be passed as `n`, means that many Curie-Weiss spins.
     betas : array
         Inverse temperatures that never decrease, for example from :func:`annealing_schedule`.
     population : int, optional
         Number of configurations: by default those of `initial`, or 10 000.
-    global_steps : int
-        Global moves at each temperature.
-    local_steps : int, optional
-        Metropolis steps after each global move: by default n, one sweep.
+    global_steps, local_steps : int
+        Global moves at each temperature, and Metropolis steps after each of them: by default n, one sweep.
     network : Network, optional
-        It is trained in place. The default is a new :class:`ShallowNetwork`.
-    initial : array of spins, optional
-        The population at ``betas[0]``, such as the `spins` of an earlier run. By default Metropolis makes it.
+        It is trained in place, and checked as by :func:`score`. The default is a :class:`ShallowNetwork` for a
+        mean-field model and a :class:`DenseNetwork` for any other, with biases unless the model is symmetric.
+    initial : array of spins or AnnealingRun, optional
+        The population at ``betas[0]``, which by default Metropolis makes. Or a run to continue through `betas`:
+        with the generator that it used, the result is that of a run made in one piece.
     progress : bool
         Show a progress bar in a terminal or a notebook.
-    rng : int or numpy.random.Generator, optional
+    callback : function, optional
+        Called after each temperature with the run so far, which it may pickle. It stops the run by returning True.
+    rng : seed or numpy.random.Generator, optional
         The source of all randomness.
 
     Warns
     -----
     CollapseWarning
-        If the acceptance, or the effective sample size per draw, falls below 2%.
+        If Metropolis cannot equilibrate the start, if the acceptance or the effective sample size per draw falls
+        below 2%, or if the network misses part of the population or, in a symmetric model, of its mirror image.
 
     Examples
     --------
@@ -112,101 +107,73 @@ def global_annealing(
     >>> bool(abs(run.log_partition[-1] - cw.CurieWeiss(32, 2.0).log_partition()) < 0.05)
     True
     """
-    models = _models(n, betas)
-    n, rng = models[0].n, check.generator(rng)
+    if (model is None) == (n is None):
+        raise TypeError("global_annealing needs a model, or a number of Curie-Weiss spins n, and not both")
+    started, models, rng = time.perf_counter(), runs.ladder(n if model is None else model, betas), check.generator(rng)
+    n, earlier = models[0].n, runs.earlier(initial, AnnealingRun)
     global_steps = check.integer("global_steps", global_steps, 1, 10**9)
     local_steps = n if local_steps is None else check.integer("local_steps", local_steps, 0, 10**12)
-    network = ShallowNetwork(n) if network is None else network
+    trusted = network is None and earlier is None
+    if network is None:
+        kind = ShallowNetwork if hasattr(models[0], "magnetization_pmf") else DenseNetwork
+        network = earlier.network if earlier else kind(n, biases=not is_symmetric(models[0]))
     require_methods("network", network, "fit")
-    # disable=None leaves the bar out when the output is a file. TQDM_DISABLE is tqdm's own switch.
-    disable = True if not check.flag("progress", progress) or os.environ.get("TQDM_DISABLE") else None
-    spins = _starting_population(models[0], population, initial, rng)
+    spins, cost = runs.start(models[0], population, initial, rng)
+    size, batch = len(spins), min(len(spins), getattr(network, "batch_size", None) or len(spins))
+    examine = partial(verify, network, n, max(1000, size // 5))
+    records: list[dict[str, Any]] = []
 
-    records: list[dict[str, object]] = []
-    done = (0, spins)  # one assignment, so that an interrupt cannot part the population from its record
-    try:
-        cost = _fit(network, spins, rng)
-        for model in tqdm(models, desc="Annealing", unit="β", leave=False, disable=disable):
+    def result(count: int, spins: Spins, cost: float, now: float) -> AnnealingRun:
+        shared = runs.totals(earlier, records[:count], len(models), spins, cost, now - started)
+        return AnnealingRun(network=network, **shared)
+
+    def stages(spins: Spins, cost: float) -> Iterator[Callable[[], AnnealingRun]]:
+        training = np.zeros(2) if earlier and earlier.network is network else _timed_fit(network, spins, rng)
+        if not trusted:
+            examine()
+        for model in models:
             acceptance = 0.0
             for _ in range(global_steps):
                 spins, accepted = global_move(model, spins, network, rng)
                 spins = metropolis(model, spins, local_steps, rng)
                 acceptance += accepted.mean() / global_steps
-            cost = _fit(network, spins, rng) + (0 if records else cost)
-            training = {"training_steps": int(cost[0]), "training_seconds": cost[1]}
-            records.append({"acceptance": acceptance, **training, **_measure(model, spins, network, rng)})
-            done = (len(records), spins)
-    except KeyboardInterrupt:
-        if not done[0]:
-            raise
-        warnings.warn(f"interrupted: returning the first {done[0]} of {len(models)} temperatures", stacklevel=2)
+            steps, seconds = _timed_fit(network, spins, rng) + (0 if records else training)
+            cost += size * (global_steps * (1 + local_steps / n) + 1) + steps * batch
+            record = {"acceptance": acceptance, "training_steps": int(steps), "training_seconds": seconds}
+            records.append(record | runs.observe(model, spins) | _weigh(model, spins, network, rng))
+            yield partial(result, len(records), spins, cost, time.perf_counter())
 
-    count, spins = done
-    columns = {name: np.array([record[name] for record in records[:count]]) for name in records[0]}
-    run = AnnealingRun(spins=spins, network=network, interrupted=count < len(models), **columns)
-    _warn_of_collapse(run)
+    run = runs.drive(stages(spins, cost), len(models), "temperature", progress, callback)
+    for doubt in [] if trusted else examine():
+        warnings.warn(doubt, CollapseWarning, stacklevel=2)
+    # The effective size cannot fall below one draw, so in a small population that is collapse too.
+    few = run.effective_sample_size < max(runs.COLLAPSED * size, 1.5)
+    lost = (run.missed_share > 0.01 + 4 * run.log_partition_error + 10 / size) & ~few
+    for failed, symptom, consequence in (
+        (run.acceptance < runs.COLLAPSED, "acceptance collapsed", "the population may be out of equilibrium"),
+        (few, "effective sample size collapsed", "log Z and its error bar are unreliable"),
+        (lost, "the network lost a state", "log Z is too low by more than its error bar"),
+    ):
+        runs.warn_where(failed, run.betas, symptom, f"{consequence}. Take smaller steps in beta, or a better network")
     return run
 
 
-def _models(n: int, betas: ArrayLike) -> list[CurieWeiss]:
-    n = check.integer("n", n, 2, check.MAX_N)
-    values = np.atleast_1d(check.numbers("betas", betas, "a list of inverse temperatures"))
-    most = min(_MAX_TEMPERATURES + 1, check.MAX_BYTES // (8 * n))
-    if values.ndim != 1 or not 1 <= len(values) <= most:
-        raise ValueError(f"betas must be a list of 1 to {most} inverse temperatures, got shape {values.shape}")
-    models = [CurieWeiss(n, check.real("each of betas", beta, 0, check.MAX_BETA)) for beta in values.tolist()]
-    if (values[1:] < values[:-1]).any():
-        raise ValueError("betas must never decrease: annealing cools, and beta is 1 / temperature")
-    return models
-
-
-def _starting_population(
-    model: CurieWeiss, population: int | None, initial: ArrayLike | None, rng: np.random.Generator
-) -> Spins:
-    if initial is not None:
-        spins = np.atleast_2d(check.spins(initial, model.n, "initial"))
-        check.rows("the number of rows of initial", len(spins), model.n, least=2)
-        if population is not None and population != len(spins):
-            raise ValueError(f"population must be left out or equal the {len(spins)} rows of initial, got {population}")
-        return spins
-    size = check.rows("population", 10_000 if population is None else population, model.n, least=2)
-    return metropolis(model, CurieWeiss(model.n, 0).sample(size, rng), model.burn_in * model.n, rng)
-
-
-def _fit(network: Network, spins: Spins, rng: np.random.Generator) -> Floats:
-    """The steps and the seconds that one fit takes."""
+def _timed_fit(network: Network, spins: Spins, rng: np.random.Generator) -> Floats:
     started = time.perf_counter()
-    steps = network.fit(spins.copy(), rng=rng)  # a copy, since a network may shuffle its data in place
-    return np.array([steps if isinstance(steps, int | np.integer) else 0, time.perf_counter() - started])
+    return np.array([fit(network, spins, rng), time.perf_counter() - started])
 
 
-def _measure(model: CurieWeiss, spins: Spins, network: Network, rng: np.random.Generator) -> dict[str, object]:
+def _weigh(model: Model, spins: Spins, network: Network, rng: np.random.Generator) -> dict[str, float]:
     fresh, log_proposal = draw(network, len(spins), model.n, rng)
-    log_partition, error, efficiency = importance_summary(-model.beta * model.energy(fresh) - log_proposal)
-    totals = total_spin(spins)
+    log_weights = -model.beta * energies(model, fresh) - log_proposal
+    log_partition, error, efficiency = importance_summary(log_weights)
+    # Whatever part of the Gibbs law outweighs all the draws is missing from their mean, and from its error.
+    witnesses = spins[:: len(spins) // 1000 or 1].copy()
+    witnesses[::2] *= -1 if is_symmetric(model) else 1
+    heavier = -model.beta * energies(model, witnesses) - log_prob(network, witnesses) > log_weights.max() + 0.01
     return {
-        "betas": model.beta,
-        "energy": -np.mean(totals**2) / (2 * model.n**2),
-        "magnetization": totals.mean() / model.n,
-        "abs_magnetization": np.abs(totals).mean() / model.n,
-        "histogram": np.bincount((totals + model.n) // 2, minlength=model.n + 1),
         "log_partition": log_partition,
         "log_partition_error": error,
         "effective_sample_size": efficiency * len(spins),
+        "missed_share": heavier.mean(),
     }
-
-
-def _warn_of_collapse(run: AnnealingRun) -> None:
-    # The effective size cannot fall below one draw, so in a small population that is collapse too.
-    few = max(_COLLAPSED * len(run.spins), 1.5)
-    for name, collapsed, consequence in (
-        ("acceptance", run.acceptance < _COLLAPSED, "the population may be out of equilibrium"),
-        ("effective sample size", run.effective_sample_size < few, "log Z and its error bar are unreliable"),
-    ):
-        if collapsed.any():
-            warnings.warn(
-                f"{name} collapsed at {collapsed.sum()} of {len(collapsed)} temperatures, first at beta = "
-                f"{run.betas[collapsed][0]:.4g}: {consequence}. Take smaller steps in beta, or train the network more",
-                CollapseWarning,
-                stacklevel=3,
-            )

@@ -1,6 +1,10 @@
+import _thread
+import threading
+
 import numpy as np
 import pytest
 import reference
+from reference import Ring
 
 import cwlib as cw
 
@@ -35,7 +39,7 @@ def test_the_global_move_has_the_reversible_flow_found_by_enumeration():
 
     class WithoutHastings(cw.ShallowMade):
         def log_prob(self, spins):
-            return np.zeros(len(spins))
+            return np.full(len(spins), -np.log(16))
 
     assert not reference.fits(pairs(before, cw.global_move(model, before, WithoutHastings(weights), rng=1)[0]), flow)
 
@@ -71,3 +75,74 @@ def test_simulated_first_passage_matches_the_chain(n, jumps, sweeps, signed):
 def test_unfinished_runs_are_inf():
     times = cw.simulate_first_passage(cw.CurieWeiss(50, 3), 0.9, runs=200, signed=True, max_moves=20, rng=0)
     assert 50 < np.isinf(times).sum() < 150 and times[np.isfinite(times)].max() <= 20
+
+
+@pytest.mark.parametrize("model", [Ring(4, 0.7), cw.PSpin(4, 1.3, field=-0.2)], ids=["energy alone", "compiled"])
+def test_metropolis_has_the_right_flow_on_other_models(model):
+    law, before = np.exp(model.log_prob(reference.states(4))), model.sample(200_000, rng=0)
+    counts = pairs(before, cw.metropolis(model, before, 3, rng=1))
+    for steps in (2, 3, 4):
+        flow = law[:, None] * np.linalg.matrix_power(reference.single_flips(law), steps)
+        assert reference.fits(counts, flow + 1e-15) == (steps == 3)
+
+
+@pytest.mark.parametrize("name", [*reference.SENSITIVE, "outside"])
+@pytest.mark.parametrize("move", ["exact", "local", "global"])
+def test_half_a_percent_in_beta_fails(move, name):
+    model = reference.SENSITIVE.get(name, lambda: Ring(6, 0.6))()
+    size = int((2 * reference.SIGMAS / (0.005 * model.beta)) ** 2 / reference.energy_variance(model))
+    rng, proposal = np.random.default_rng(0), Tabulated(model.at(0.97 * model.beta))
+
+    def settles_right(mover):
+        spins = (mover if move == "exact" else model).sample(size, rng)
+        if move == "local":
+            spins = cw.metropolis(mover, spins, (4 if name == "outside" else 15) * model.n, rng)
+        for _ in range(move == "global"):
+            spins, _ = cw.global_move(mover, spins, proposal, rng)
+        return reference.agrees(model.energy(spins), model.mean_energy())
+
+    assert settles_right(model) and not settles_right(model.at(1.005 * model.beta))
+
+
+class Tabulated:
+    """A quick exact proposal for a small model."""
+
+    def __init__(self, model):
+        self.states = reference.states(model.n).astype(np.int8)
+        self.logs = model.log_prob(self.states)
+
+    def sample(self, size, rng=None):
+        return self.states[rng.choice(len(self.logs), size, p=np.exp(self.logs))]
+
+    def log_prob(self, spins):
+        return self.logs[reference.index_of(spins)]
+
+
+def test_a_chain_cut_into_stretches_equals_the_whole(monkeypatch):
+    model, spins = cw.CurieWeiss(30, 1), np.ones((5, 30))
+    whole = cw.metropolis(model, spins, 1000, rng=0)
+    monkeypatch.setattr("cwlib._compiled._CHUNK_WORK", 300)
+    assert (cw.metropolis(model, spins, 1000, rng=0) == whole).all()
+
+
+def test_an_interrupt_stops_one_long_chain():
+    model = cw.CurieWeiss(28, 1.4)
+    cw.metropolis(model, np.ones(28), 1)  # compiled before the interrupt is due
+    threading.Timer(0.1, _thread.interrupt_main).start()
+    with pytest.raises(KeyboardInterrupt):
+        cw.metropolis(model, np.ones(28), 10**12)  # an hour's work
+
+
+def test_an_energy_that_rewrites_its_argument_or_reuses_its_result_does_no_harm():
+    class Careless(Ring):
+        def energy(self, spins):
+            buffer[:] = super().energy(spins)
+            spins[:] = 0
+            return buffer
+
+    buffer, spins = np.empty(50), Ring(5, 1).sample(50, rng=0)
+    careless, careful = (
+        cw.global_move(model, cw.metropolis(model, spins, 9, rng=1), reference.Coins(5, 0.5), rng=2)[0]
+        for model in (Careless(5, 1), Ring(5, 1))
+    )
+    assert (careless == careful).all()

@@ -1,0 +1,74 @@
+"""A one-layer MADE in NumPy, for models whose spins are not alike."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import minimize
+
+from .. import _checks as check
+from .._checks import Floats, Seed, Spins
+
+
+class DenseNetwork:
+    r"""A :class:`Network` in which spin i is up with probability expit(2 (:math:`b_i + \sum_{j<i} W_{ij} \sigma_j`)).
+
+    Each fit takes up to `steps` quasi-Newton steps from the current weights, with a unit Gaussian prior on each, and
+    needs no tuning. Without `biases` the law is symmetric. `n` is at most 2048, and a fit wants over n² / 4 rows.
+
+    Examples
+    --------
+    >>> model, network = cw.Ising.square(3, 0.4), cw.DenseNetwork(9)
+    >>> passes = network.fit(model.sample(5000, rng=0))
+    >>> cw.score(model, network, size=1000, runs=10, rng=0).acceptance.value > 0.8
+    True
+    """
+
+    def __init__(self, n: int, steps: int = 5, biases: bool = False) -> None:
+        self.n, self._steps = check.integer("n", n, 2, 2048), check.integer("steps", steps, 1, 10**9)
+        self._constant = float(check.flag("biases", biases))
+        self._weights = np.zeros((self.n, self.n + 1))  # row i: the bias, then the weights of the spins before i
+
+    def sample(self, size: int, rng: Seed = None) -> Spins:
+        """Independent draws: int8 ±1, of shape (size, n)."""
+        shape = self.n + 1, check.rows("size", size, 16 * self.n)
+        inputs = check.generator(rng).logistic(scale=0.5, size=shape)  # each row holds noise until its spin is drawn
+        inputs[0] = self._constant
+        for site, weights in enumerate(self._weights, start=1):
+            inputs[site] = 2.0 * (weights[:site] @ inputs[:site] > inputs[site]) - 1
+        return inputs[1:].T.astype(np.int8, order="C")
+
+    def log_prob(self, spins: ArrayLike) -> Floats:
+        """The log-probability of one configuration, or of each row of a population."""
+        spins = check.spins(spins, self.n)
+        return -_surprise((self._inputs(spins) @ self._weights.T) * spins).sum(axis=-1)
+
+    def fit(self, spins: ArrayLike, rng: Seed = None) -> int:
+        """Learn from `spins`, and return the number of passes made over them. Nothing here is random."""
+        inputs = self._inputs(np.atleast_2d(check.spins(spins, self.n)))
+        size, free = check.integer("the number of rows of spins", len(inputs), 1, 10**9), np.tri(self.n, self.n + 1) > 0
+        # Cholesky's factor whitens the inputs and keeps their order. With a scale per spin, the curvature is near 1.
+        whiten = np.linalg.inv(np.linalg.cholesky(inputs.T @ inputs / size + 0.01 * np.eye(self.n + 1)))
+        scale = (1.01 - np.mean(np.tanh(inputs @ self._weights.T) ** 2, axis=0))[:, None] ** -0.5
+
+        def moved(step: Floats) -> Floats:
+            change = np.zeros(free.shape)
+            change[free] = step
+            return self._weights + free * (scale * change @ whiten)
+
+        def loss(step: Floats) -> tuple[float, Floats]:
+            fields = inputs @ (weights := moved(step)).T
+            gradient = ((np.tanh(fields) - inputs[:, 1:]).T @ inputs + weights) / size
+            total = _surprise(fields * inputs[:, 1:]).sum() + np.sum(weights**2) / 2
+            return total / size, (scale * gradient @ whiten.T)[free]
+
+        found = minimize(loss, np.zeros(free.sum()), jac=True, method="L-BFGS-B", options={"maxiter": self._steps})
+        self._weights = moved(found.x)
+        return int(found.nfev) + 1
+
+    def _inputs(self, spins: Spins) -> Floats:
+        return np.insert(spins.astype(float), 0, self._constant, axis=-1)
+
+
+def _surprise(aligned: Floats) -> Floats:
+    """-log expit(2 x), in a form that NumPy vectorizes."""
+    size = np.abs(aligned)
+    return np.log1p(np.exp(-2 * size)) + size - aligned
