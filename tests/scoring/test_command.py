@@ -1,0 +1,118 @@
+import json
+import pickle
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+import torch
+
+import cwlib as cw
+from cwlib.cli import main
+
+MODEL = cw.Ising.square(2, 0.3, field=0.1)
+SPINS = MODEL.sample(300, rng=0)
+OPTIONS = ["--square", "2", "--beta", "0.3", "--field", "0.1", "--reference", "2000"]
+
+
+@pytest.fixture
+def score(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    return lambda *arguments: (main(["score", *arguments]), "".join(capsys.readouterr()))
+
+
+def lines(separator, down="-1", up="1", end="\n"):
+    return "".join(separator.join(up if spin > 0 else down for spin in row) + end for row in SPINS)
+
+
+def test_every_kind_of_file_gives_the_same_result(score, tmp_path):
+    np.save("a.npy", SPINS.reshape(-1, 2, 2))
+    np.savez("b.npz", SPINS > 0)
+    np.savetxt("c.txt", SPINS, header="made by me")
+    torch.save(torch.tensor(SPINS).float().reshape(-1, 1, 2, 2), "d.pt")
+    torch.save({"samples": torch.tensor(SPINS)}, "e.PT")
+    for name, text, encoding in [
+        ("f.csv", "Échantillons, 300 in all\ns0;s1;s2;s3\n\n" + lines(";", "-1,0", "1,0", "\r\n") + ";;;\n", "cp1252"),
+        ("g.csv", "0,1,2,3\n" + lines(",", "False", "True"), "utf-8-sig"),
+        ("h.tsv", lines("\t", "\u22121", '"+1"'), "utf-16"),
+        ("i.dat", lines("", "0"), "utf-16-le"),
+        ("j", lines("", "-", "+"), "ascii"),
+    ]:
+        (tmp_path / name).write_bytes(text.encode(encoding))
+    expected = (0, repr(cw.score_samples(MODEL, SPINS, reference=2000)) + "\n")
+    assert [score(path.name, *OPTIONS) for path in sorted(tmp_path.iterdir())] == [expected] * 10
+
+
+def test_weights_models_and_json(score, tmp_path):
+    hot = MODEL.at(0).sample(3000, rng=0)
+    logs = -0.3 * MODEL.energy(hot)
+    np.save("hot.npy", hot)
+    np.savetxt("logs.txt", logs)
+    np.savez("both.npz", spins=hot, log_weights=logs)
+    assert [score(*x, *OPTIONS)[0] for x in (["hot.npy"], ["hot.npy", "--log-weights", "logs.txt"], ["both.npz"])] == [
+        1,
+        0,
+        0,
+    ]
+    (tmp_path / "chain.txt").write_text("0 1 1\n1 2 -1\n2 3 0.5\n")
+    for options, model in [
+        ("--square 2 --open", cw.Ising.square(2, 0.7, periodic=False)),
+        ("--curie-weiss 4", cw.CurieWeiss(4, 0.7)),
+        ("--pspin 4 3 --field 0.2", cw.PSpin(4, 0.7, field=0.2)),
+        ("--instance chain.txt", cw.Ising.read("chain.txt", 0.7)),
+    ]:
+        code, output = score("hot.npy", *options.split(), "--beta", "0.7", "--reference", "1000", "--json")
+        found = json.loads(output)
+        assert (
+            (code, found["verdict"]) == (1, "wrong law") and found["problems"] and found["effective_sample_size"] > 2000
+        )
+        assert found["findings"][0]["exact"] == {"value": pytest.approx(model.mean_energy() / 4), "error": 0}
+
+
+class Trap:
+    def __reduce__(self):
+        return open, ("sprung", "w")
+
+
+def test_bad_files_exit_with_2_and_no_code_runs(score, tmp_path):
+    np.save("object.npy", np.array([Trap()]))
+    np.savez("object.npz", spins=np.array([Trap()]))
+    np.savez("named.npz", spins=SPINS, logw=np.zeros(300))
+    np.save("good.npy", SPINS)
+    torch.save(Trap(), "object.pt")
+    files = {
+        "a.pkl": pickle.dumps(Trap()),
+        "cut.npz": b"PK\x03\x04",
+        "empty": b"",
+        "word": b"1 1\n1 x\n",
+        "ragged": b"1 1\n1",
+    }
+    for name, content in files.items():
+        (tmp_path / name).write_bytes(content)
+    for name, message in [
+        ("object.npy", "allow_pickle"),
+        ("object.npz", "allow_pickle"),
+        ("object.pt", "could run code"),
+        ("a.pkl", "could run code"),
+        ("named.npz", "got ['spins', 'logw']"),
+        ("cut.npz", "cannot read cut.npz"),
+        ("empty", "no rows"),
+        ("word", "line 2: 'x' is not a number"),
+        ("ragged", "line 2 has 1 numbers"),
+        ("missing.npy", "missing.npy"),
+    ]:
+        code, output = score(name, *OPTIONS)
+        assert code == 2 and message in output
+    assert not (tmp_path / "sprung").exists()
+    for options in ("--square 3 --beta 1", "--square 2 --beta -1", "--curie-weiss 4 --open --beta 1"):
+        assert score("good.npy", *options.split())[0] == 2
+
+
+def test_the_command_loads_neither_jupyter_nor_torch(tmp_path):
+    np.save(tmp_path / "a.npy", SPINS)
+    code = "import sys; from cwlib.cli import main; print(main(), *sys.modules)"
+    output = subprocess.check_output(
+        [sys.executable, "-c", code, "score", tmp_path / "a.npy", *OPTIONS], encoding="utf-8"
+    )
+    status, *loaded = output.splitlines()[-1].split()
+    assert status == "0" and not {"torch", "IPython", "nbformat", "jupyter_client", "matplotlib"} & set(loaded)
