@@ -108,8 +108,8 @@ export class Coins {
     ];
     if (site < 0) return { event: "No spin is drawn yet. Step takes up a coin, and Step again tosses it.", table };
     const [before, weight] = [decimal(this.sums[site], 0), decimal(this.network.weights[site], 3)];
-    const cause = site ? `The sum so far is ${before} and the weight is ${weight}` : "Nothing comes before it";
+    const cause = site ? `Sum so far ${before}, weight ${weight}` : "No spin so far";
     const fall = this.inAir ? "" : ` It falls ${this.spins[site] > 0 ? "up" : "down"}.`;
-    return { event: `${cause}, so spin ${site + 1} is up with chance ${percent(this.chance)}.${fall}`, table };
+    return { event: `${cause}: spin ${site + 1} is up with chance ${percent(this.chance)}.${fall}`, table };
   }
 }

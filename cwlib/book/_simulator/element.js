@@ -70,9 +70,9 @@ class Player {
     });
     const top = make("div", { class: "cw-row cw-top" }, make("div", { class: "cw-buttons" }, step, this.play, reset));
     const bottom = make("div", { class: "cw-row" });
-    for (const [key, control] of Object.entries(this.setup.controls)) {
+    for (const [index, [key, control]] of Object.entries(this.setup.controls).entries()) {
       const field = input(`${this.name}.${key}`, control, this.settings[key], (value) => this.choose(key, value));
-      (top.children.length < 3 && control.form !== "slider" ? top : bottom).append(field);
+      (index < 2 && control.form !== "slider" ? top : bottom).append(field);
     }
     const pictures = make("div", { class: "cw-pictures" }, this.stage, this.plot);
     const note = make("div", { class: "cw-note" }, this.setup.note);

@@ -163,9 +163,9 @@ SCENES = {
         "chosen β, and every draw is kept: nothing here accepts or rejects.",
         {
             "speed": _SPEED,
-            "weights": Control("Weights", "switch", ["zero", "approximate", "optimal"], "optimal"),
             "beta": _beta(_COIN_BETAS, 1.3),
             "n": _size(_COIN_SIZES, 36),
+            "weights": Control("Weights", "switch", ["zero", "approximate", "optimal"], "optimal"),
         },
         _coins_tables,
     ),
