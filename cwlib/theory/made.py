@@ -129,6 +129,22 @@ class ShallowMade:
         logs -= logs.max()
         return logs - log_sum(logs)
 
+    @cached_property
+    def _scatter(self) -> float:
+        """The variance of log q over shuffles of a typical draw, to second order in the spins' deviations from m."""
+        n, weights, index = self.n, self._weights, np.arange(self.n)
+        m = 2 / n * np.searchsorted(self.magnetization_pmf().cumsum(), np.arange(0.5, 8)[:, None] / 8) - 1
+        mean = np.tanh(field := weights * index * m + self._biases)
+        pairs = weights - _later(weights**2 * (1 - mean**2))  # the coupling of each spin to every earlier one
+        pairs -= (pairs @ index / index.sum())[:, None]
+        linear = n * (field + _later(weights * (m - mean))).var(axis=1)
+        quadratic = pairs**2 @ index - (pairs * index + _later(pairs)).var(axis=1)
+        return float(np.median((spread := 1 - m.ravel() ** 2) * (linear + spread * quadratic)))
+
+
+def _later(terms: Floats) -> Floats:
+    return terms.sum(axis=1, keepdims=True) - terms.cumsum(axis=1)
+
 
 def check_pair(model: MeanField, made: ShallowMade | None) -> None:
     require_mean_field(model)
