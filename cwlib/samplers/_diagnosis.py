@@ -1,7 +1,6 @@
 """The one set of tests for bugs in a proposal. They need no model: they hold the draws against `log_prob`."""
 
 from collections.abc import Callable, Iterator
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -17,7 +16,7 @@ from .proposals import Proposal, ProposalError, draw, log_prob, not_normalized, 
 Batch = tuple[Spins, Floats]
 Reference = tuple[Spins, Callable[[Spins], Floats]]  # draws from a known law, and its log-probability
 
-_LEVEL = 1e-7  # the chance of a false alarm that each family of tests is allowed
+_LEVEL = 1e-6  # the chance of a false alarm that each family of tests is allowed
 _ENUMERATED = 14  # up to this n, normalization is checked over all states
 _FLIPS = 16  # spins tried in each draw
 _PAIRED = 512  # sites whose pairs are compared with a reference
@@ -80,7 +79,7 @@ def _logits(logits: Callable[[Spins], Any], spins: Spins) -> Floats:
     return check.numbers("the result of proposal.logits", logits(spins.copy()), "an array").astype(float)
 
 
-def _unlikely(totals: Any, variances: Any, tests: int, bound: float = 1) -> Any:
+def _unlikely(totals: Any, variances: Any, tests: Any, bound: float = 1) -> Any:
     """Which sums of centred terms, each within ±`bound`, exceed Bernstein's limit for the largest of `tests` sums.
 
     Unlike a number of standard errors, that limit holds for rare events too, as in a frozen sampler.
@@ -101,7 +100,7 @@ def _check_independence(first: Batch, second: Batch, rng: np.random.Generator) -
     spins, logs = (np.concatenate(parts) for parts in zip(first, second, strict=True))
     size, totals = len(first[0]), total_spin(spins)
     traits = np.vstack([totals, np.abs(totals), logs, spins[:, np.linspace(0, spins.shape[1] - 1, 4, dtype=int)].T])
-    traits = traits > traits.mean(axis=1, keepdims=True)
+    traits = traits > traits.mean(axis=1, keepdims=True) + 1e-3  # rounding may depend on the place in a batch
     spectrum = np.abs(np.fft.rfft(traits - traits.mean(axis=1, keepdims=True), 4 * size)) ** 2
     lagged, terms = np.fft.irfft(spectrum)[:, 1 : 2 * size], np.arange(2 * size - 1, 0, -1)
     # Twice the bound, as a row enters two products.
@@ -113,11 +112,8 @@ def _check_independence(first: Batch, second: Batch, rng: np.random.Generator) -
     if alarms.any() or _unlikely(within - between, within + between, 1):
         lag = 1 + int((np.abs(lagged) * alarms).max(axis=0).argmax())
         across = lag >= size if alarms.any() else between > within
-        raise ProposalError(
-            "the draws of proposal.sample are not independent: "
-            + ("one call repeats another. Draw from `rng`, not from a fixed seed" if across else "")
-            + ("" if across else "rows of one call repeat or follow one another. cw.score_samples takes such draws")
-        )
+        cause = "one call repeats another, as from a fixed seed" if across else "rows of one call follow one another"
+        raise ProposalError(f"the draws of proposal.sample are not independent: {cause}")
 
 
 def _check_flips(proposal: Proposal, spins: Spins, logs: Floats) -> None:
@@ -143,7 +139,7 @@ def _check_flips(proposal: Proposal, spins: Spins, logs: Floats) -> None:
     if _unlikely(pooled[0], pooled[1:].max(), 1):
         raise _mismatch(f"as if their temperature were {'higher' if pooled[0] < 0 else 'lower'}")
     chance = expit(log_prob(proposal, -spins) - logs)
-    odd = np.column_stack([np.sign(total_spin(spins)), np.sign(1 - 2 * chance).astype(np.int8), spins[:, :_PAIRED]])
+    odd = np.column_stack([np.sign(total_spin(spins)), np.sign(np.round(0.5 - chance, 3)), spins[:, :_PAIRED]])
     if _unlikely(chance @ odd, chance @ (1 - chance), odd.shape[1]).any():
         raise _mismatch("in the weights of configurations and their mirror images")
 
@@ -165,11 +161,8 @@ def _references(spins: Spins, known: tuple[Reference, ...], rng: np.random.Gener
         weights, others = 2.0 * np.tril(weights @ whiten), np.ones((n + 1, size))
         for site in range(n):
             others[site + 1] = np.where(weights[site, : site + 1] @ others[: site + 1] > rng.logistic(size=size), 1, -1)
-        yield others[1:].T.astype(np.int8, order="C"), partial(_autoregression, weights)
-
-
-def _autoregression(weights: Floats, spins: Spins) -> Floats:
-    return log_expit(spins * (weights[:, 0] + spins[:, :-1] @ weights[:, 1:].T)).sum(axis=1, dtype=float)
+        drawn, biases, weights = others[1:].T.astype(np.int8, order="C"), weights[:, 0], weights[:, 1:]
+        yield drawn, lambda x: log_expit(x * (biases + x[:, :-1] @ weights.T)).sum(axis=1, dtype=float)
 
 
 def _compare(proposal: Proposal, spins: Spins, logs: Floats, reference: Reference, rng: np.random.Generator) -> float:
@@ -189,11 +182,13 @@ def _compare(proposal: Proposal, spins: Spins, logs: Floats, reference: Referenc
     variances, sites = expit(gaps) * expit(-gaps), np.sort(rng.permutation(n)[:_PAIRED])
     if (overlap := 2 * variances.sum()) > 1:
         traits = np.column_stack([(totals := total_spin(pool)), np.abs(totals), np.tanh(gaps / 2)])
-        traits = np.tanh((traits - traits.mean(axis=0)) / (traits.std(axis=0) + 1e-9))
+        traits = np.tanh((traits - traits.mean(axis=0)) / (traits.std(axis=0) + 0.01))
         right = np.column_stack([np.ones(2 * size, np.float32), pool[:, sites], traits.astype(np.float32)])
         sums, means = ((right[:, :-3].T * x.astype(np.float32)) @ right for x in (residuals, 2 * variances / overlap))
         spreads = variances.astype(np.float32) @ right**2 - overlap / 2 * means**2
-        if (alarms := _unlikely(sums - total * means, spreads, sums.size // 2, bound=2)).any():
+        tests = np.full(sums.shape, sums.size // 2)
+        tests[0, -3:] = 3  # the traits' own means are a family apart, as most bugs move them
+        if (alarms := _unlikely(sums - total * means, spreads, tests, bound=2)).any():
             worst = np.unravel_index((sums**2 * alarms).argmax(), sums.shape)
             named = " and ".join(f"spin {sites[i - 1]}" for i in worst if 0 < i <= len(sites))
             raise _mismatch(f"at {named}" if named else "in the magnetization or in the log-probability")

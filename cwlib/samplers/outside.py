@@ -11,7 +11,7 @@ import numpy as np
 
 from .. import _checks as check
 from .._checks import Floats, Seed, Spins
-from .proposals import ProposalError, describe, require_methods
+from .proposals import ProposalError, call, describe, require_methods
 
 
 def adapt(sampler: Any, *, down: int | None = None) -> "Adapted":
@@ -78,7 +78,7 @@ class Adapted:
 
 def _draw(sampler: Any, size: int, rng: Seed) -> Any:
     with _seeded(sampler.sample, rng) as seeds:
-        result = sampler.sample((size,) if hasattr(sampler, "batch_shape") else size, **seeds)
+        result = call(sampler.sample, "sample(size)", (size,) if hasattr(sampler, "batch_shape") else size, **seeds)
     for item in result if isinstance(result, tuple) else [result]:
         if (item := item.detach() if hasattr(item, "detach") else np.asarray(item)).ndim > 1 and len(item) == size:
             return item

@@ -47,13 +47,13 @@ def require_methods(name: str, value: object, *extra: str) -> None:
 
 def draw(proposal: Proposal, size: int, n: int, rng: np.random.Generator) -> tuple[Spins, Floats]:
     """Checked configurations from `proposal`, and their log-probabilities. Both arrays are ours alone."""
-    call, drawn = f"sample({size}, rng=rng)", _call(proposal.sample, "sample(size, rng=rng)", size, rng=rng)
+    drawn = call(proposal.sample, "sample(size, rng=rng)", size, rng=rng)
     try:
         spins = check.spins(drawn, n, "the result").copy()
         if spins.shape != (size, n):
             raise ValueError("it needs one row per draw")
     except (TypeError, ValueError) as error:
-        raise _malformed(call, f"shape {(size, n)} of ±1", drawn, error) from None
+        raise _malformed(f"sample({size}, rng=rng)", f"shape {(size, n)} of ±1", drawn, error) from None
     logs = log_prob(proposal, spins)
     if np.isinf(logs).any():
         raise ProposalError("proposal.log_prob does not match the sampler: it gives -inf to one of its own draws")
@@ -62,7 +62,7 @@ def draw(proposal: Proposal, size: int, n: int, rng: np.random.Generator) -> tup
 
 def log_prob(proposal: Proposal, spins: Spins) -> Floats:
     """Checked log-probabilities; -inf is allowed."""
-    result = _call(proposal.log_prob, "log_prob(spins)", spins.copy())
+    result = call(proposal.log_prob, "log_prob(spins)", spins.copy())
     try:
         logs = check.numbers("the result", result, "an array").astype(float)
         if logs.shape != (len(spins),):
@@ -80,7 +80,7 @@ def log_prob(proposal: Proposal, spins: Spins) -> Floats:
 
 def fit(network: Network, spins: Spins, rng: np.random.Generator) -> int:
     """Train `network` on a copy of `spins`. Return the steps that it reports, or 0."""
-    steps = _call(network.fit, "fit(spins, rng=rng)", spins.copy(), rng=rng)
+    steps = call(network.fit, "fit(spins, rng=rng)", spins.copy(), rng=rng)
     return int(steps) if isinstance(steps, int | np.integer) else 0
 
 
@@ -102,21 +102,21 @@ def describe(value: Any) -> str:
     return type(value).__name__ + (f" of shape {tuple(value.shape)}" if hasattr(value, "shape") else "")
 
 
-def _malformed(call: str, wanted: str, result: Any, error: Exception) -> ProposalError:
-    return ProposalError(f"proposal.{call} must return {wanted}, but returned {describe(result)}: {error}. {_ADAPT}")
+def _malformed(form: str, wanted: str, result: Any, error: Exception) -> ProposalError:
+    return ProposalError(f"proposal.{form} must return {wanted}, but returned {describe(result)}: {error}. {_ADAPT}")
 
 
-def _call(method: Callable[..., Any], call: str, *args: Any, **keywords: Any) -> Any:
+def call(method: Callable[..., Any], form: str, *args: Any, **keywords: Any) -> Any:
     try:
         return method(*args, **keywords)
     except TypeError as error:
         try:  # only arguments that do not fit are a wrong signature; any other TypeError is from their own code
             (signature := inspect.signature(method)).bind(*args, **keywords)
         except TypeError:
-            raise ProposalError(f"we called {call}, but the method takes {signature}: {error}. {_ADAPT}") from None
+            raise ProposalError(f"we called {form}, but the method takes {signature}: {error}. {_ADAPT}") from None
         except ValueError:  # compiled code may have no signature
             pass
-        error.add_note(f"Raised inside the proposal's {call}, where spins are NumPy rows of ±1. {_ADAPT}")
+        error.add_note(f"Raised inside the proposal's {form}, where spins are NumPy rows of ±1. {_ADAPT}")
         raise
 
 

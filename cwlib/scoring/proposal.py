@@ -19,6 +19,7 @@ from ._table import Estimate, Table
 
 _RARE_MODE = 0.2  # of a state's weight, below which it counts as lost
 _STATE = 0.05  # the least weight of a state that we look for
+_GAP = 3  # a lost state, unlike a thin tail, has log-weights well above those of all the draws
 _MAX_MOVES = 1000
 
 
@@ -144,7 +145,7 @@ def score(
             problems.append(f"mode collapse: {found:.1%} of the draws {what}, where {right} should")
             break
     else:
-        if (missed := np.mean(weight_exact > weight_drawn.max() + 1)) > _STATE and efficiency > _STATE:
+        if (missed := np.mean(weight_exact > weight_drawn.max() + _GAP)) > _STATE and efficiency > _STATE:
             problems.append(f"mode collapse: the draws fit one part of the Gibbs law, and miss {missed:.0%} of it")
     if problems and problems[-1].startswith("mode collapse"):
         warnings.warn(problems[-1], CollapseWarning, stacklevel=2)

@@ -11,6 +11,8 @@ MODULES = {
     "untied": Made,
     "deep": lambda n: Made(n, [9, 7], rng=0),
     "narrow": lambda n: Made(n, [2], 0),
+    "tied with biases": lambda n: TiedMade(n, biases=True),
+    "deep with biases": lambda n: Made(n, [9, 7], rng=0, biases=True),
 }
 
 
@@ -34,9 +36,10 @@ def test_probabilities_are_normalized_and_sampled(kind):
 def test_sampling_needs_no_forward_pass_per_spin_and_matches_it(kind):
     network, passes = scrambled(kind, 30), []
     plain = TorchNetwork(torch.nn.Sequential(network.module), 30).sample(200, rng=0)
+    network.sample(1)  # the first draw checks the module
     network.module.register_forward_hook(lambda *_: passes.append(1))
     assert (network.sample(200, rng=0) == plain).all()
-    assert len(passes) == 1
+    assert len(passes) == 2  # one to see that the module has not changed, and one to check the draws
 
 
 def test_autograd_on_counts_equals_autograd_on_configurations():
@@ -49,3 +52,20 @@ def test_autograd_on_counts_equals_autograd_on_configurations():
 def test_autograd_with_a_rate_per_weight_equals_exact_descent():
     loss, rates = cw.CrossEntropy(cw.CurieWeiss(15, 1)), np.linspace(0.05, 0.01, 15)
     np.testing.assert_allclose(TiedMade(15).descend(loss, 30, rates), loss.descend(30, rates), atol=1e-13)
+
+
+@pytest.mark.parametrize("kind", [Made, TiedMade])
+def test_only_biases_learn_a_law_that_is_not_symmetric(kind):
+    model, states = cw.PSpin(6, 1.0, p=2, field=0.3), reference.states(6)
+    law, divergences = np.exp(model.log_prob(states)), []
+    for module in kind(6), kind(6, biases=True):
+        network = TorchNetwork(module, 6, steps=120, batch_size=2000)
+        network.fit(model.sample(2000, rng=0), rng=0)
+        divergences.append(law @ (np.log(law) - network.log_prob(states)))
+    least_if_symmetric = law @ np.log(2 * law / (law + law[::-1]))
+    assert divergences[1] < 0.03 < least_if_symmetric < divergences[0]
+
+
+def test_descent_on_counts_refuses_to_ignore_biases():
+    with pytest.raises(ValueError, match="weights alone"):
+        TiedMade(5, biases=True).descend(cw.CrossEntropy(cw.CurieWeiss(5, 1)), 1, 0.1)

@@ -1,4 +1,5 @@
 import dataclasses
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -89,3 +90,59 @@ def test_the_table_keeps_text_as_text():
     result = cw.score(cw.CurieWeiss(4, 1), cw.CurieWeiss(4, 1), size=1000, runs=10, rng=0)
     table = dataclasses.replace(result, problems=("<script>",))._repr_html_()
     assert "&lt;script&gt;" in table and table.count("<tr>") == 8
+
+
+FIELDS = cw.Ising.square(3, 0.35, field=0.1)
+
+
+@pytest.mark.parametrize("model", [FIELDS, cw.PSpin(9, 1.5), cw.PSpin(9, 1.5, p=2, field=-0.4)])
+def test_references_are_right_without_the_symmetry(model):
+    states, coins = reference.states(9), reference.Coins(9, 0.45)
+    gibbs, totals = np.exp(-model.beta * model.energy(states)), states.sum(axis=1)
+    gibbs /= gibbs.sum()
+    result, share = cw.score(model, coins, size=5000, runs=400, rng=0), gibbs @ (totals > 0)
+    exact = gibbs @ (np.log(gibbs) - coins.log_prob(states))
+    assert abs(result.forward_kl.value - exact) < reference.SIGMAS * result.forward_kl.error
+    assert abs(result.gibbs_positive_share - share) < reference.SIGMAS * np.sqrt(share * (1 - share) / 5000)
+    assert result.signed == (share > 0.5) and ("|m|" in repr(result)) != result.signed
+    if model is FIELDS:
+        median = min(total for total in range(10) if gibbs @ (abs(totals) <= total) > 0.5)
+        assert result.target == median / 9 and "(exact draws)" in repr(result)
+    else:
+        assert result.target == pytest.approx(np.sqrt(gibbs @ totals**2) / 9) and "MADE" in repr(result)
+    best = model if model is FIELDS else cw.optimal_made(model)
+    times = cw.simulate_first_passage(model, result.target, runs=4000, proposal=best, signed=result.signed, rng=1)
+    found = result.optimal_first_passage
+    assert abs(found.value - times.mean()) < reference.SIGMAS * found.error * np.sqrt(1 + 400 / 4000)
+
+
+@pytest.mark.parametrize("model", [cw.PSpin(40, 3), cw.PSpin(41, 1.5, p=2, field=-0.1), FIELDS.at(3)])
+def test_one_sign_is_no_collapse_where_the_model_has_one_sign(model):
+    result = cw.score(model, model, size=1000, runs=5, rng=0)
+    assert result.problems == () and not 0.1 < result.positive_share.value < 0.9
+
+
+def test_a_lost_state_is_named_where_the_sign_of_m_cannot_show_it():
+    model = cw.PSpin(60, 2.03)
+    with pytest.warns(cw.CollapseWarning, match="fit one part of the Gibbs law, and miss 6.%"):
+        cw.score(model, cw.optimal_made(model.at(1)), size=2000, runs=2, target=0, rng=0)
+    staggered = (-1) ** np.add.outer(range(4), range(4)).ravel()
+    antiferromagnet = cw.Ising(-cw.Ising.square(4, 1).couplings, 0.8)
+    with pytest.warns(cw.CollapseWarning, match="overlap positively"):
+        cw.score(antiferromagnet, reference.Coins(16, 0.5 + 0.45 * staggered), size=1000, runs=2, target=0, rng=0)
+
+
+def test_the_model_settles_a_normalization_that_the_draws_alone_cannot():
+    bonds = np.diag(np.random.default_rng(0).choice([-1.0, 1.0], 199), 1)
+    model = cw.Ising(bonds + bonds.T, 0.8)
+    assert cw.score(model, model, size=1000, runs=2, target=0, rng=0).problems == ()
+    halved = SimpleNamespace(sample=model.sample, log_prob=lambda spins: model.log_prob(spins) - np.log(2))
+    with pytest.raises(cw.ProposalError, match="not normalized"):
+        cw.score(model, halved, size=1000, rng=0)
+
+
+def test_a_stored_score_without_the_references_shows_those_of_the_curie_weiss_model():
+    result = cw.score(cw.CurieWeiss(4, 1), cw.CurieWeiss(4, 1), size=1000, runs=10, rng=0)
+    old = object.__new__(cw.Score)
+    vars(old).update(list(vars(result).items())[:9])
+    assert old == result and repr(old) == repr(result)
