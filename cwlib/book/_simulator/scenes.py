@@ -122,7 +122,7 @@ def _mean_times(
 ) -> dict[int | str, list[float]]:
     """Of local, global and mixed moves, at each stage of training."""
     local = cw.first_passage_time(model, target, signed=signed)
-    with warnings.catch_warnings(action="ignore", category=UserWarning):  # the scene's note gives this caveat
+    with warnings.catch_warnings(action="ignore", category=cw.ChainWarning):  # the scene's note gives this caveat
         return {
             stage: [local, *(cw.first_passage_time(model, target, made=made, sweeps=k, signed=signed) for k in (0, 1))]
             for stage, made in stages.items()
