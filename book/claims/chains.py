@@ -209,7 +209,7 @@ def fig7_values(model, targets, analytic):
 
 
 def chain_approximate(excess, half_trained):
-    # For 10 spins the real sampler is itself a small matrix, so the gap can be shown without noise.
+    # For 10 spins the real sampler is a small matrix too, which shows the gap without noise.
     model, made = cw.CurieWeiss(10, 1 + 0.5 / 10**0.5), half_trained(10, 3)
     spins = 1 - 2 * (np.arange(1024)[:, None] >> np.arange(10) & 1)
     totals, q = spins.sum(axis=1), np.exp(made.log_prob(spins))
