@@ -3,10 +3,19 @@ claims:
   transition:
     place: Sec. II A
     statement: The model orders below $T_c = 1$, with a magnetization that solves $m^* = \tanh \beta m^*$.
-    tolerance_reason: $2/\sqrt N$, the size of the fluctuations of $m$ away from the transition; and the width of the critical window.
+    tolerance_reason: >-
+      Corrections of order $1/N$ when cold, with a coefficient of up to 5; fluctuations of order $1/\sqrt N$ when hot;
+      and the width of the critical window.
+  window-overlap:
+    place: Sec. III A 3, footnote
+    statement: >-
+      The laws of $m$ at $\beta = 1 \pm b/\sqrt N$ have an overlap that depends on $b$ alone at large $N$, and is below
+      0.001 at $b = 6$. So a step that reuses configurations cannot skip the critical window.
+    note: The paper argues from the size of an annealing step. The overlap is our measure of it.
+    tolerance_reason: Corrections of relative order $b^3/\sqrt N$.
   correlation-integral:
     place: Sec. III A 3
-    statement: $c_N$ is a ratio of two integrals over one auxiliary field.
+    statement: $c_N$ is a ratio of two integrals over the Hubbard-Stratonovich field.
     tolerance_reason: The accuracy of the quadrature.
   correlation-critical:
     place: Sec. III A 3
@@ -14,7 +23,7 @@ claims:
     tolerance_reason: The next term is smaller by about $1/\sqrt N$; we allow three times that.
   correlation-hot:
     place: Sec. III A 3
-    statement: Away from the transition, $c_N$ falls as $1/N$.
+    statement: At a fixed temperature above the transition, $c_N$ falls as $1/N$.
     verdict: reproduced with a caveat
     note: This holds for $T > 1$. The text has $T < 1$, a misprint, since there $c_N$ tends to $m^{*2}$.
     tolerance_reason: The next terms are of relative order $1/N$, with coefficients below 100.
@@ -22,10 +31,13 @@ claims:
     place: Sec. II B 1
     statement: A flip changes the energy by $2(\sigma_i m - 1/N)$.
     tolerance_reason: Rounding.
+  metropolis-by-hand:
+    statement: The Metropolis code on this page reaches the Gibbs law of a small magnet, and moves at the library's pace.
+    tolerance_reason: 4.5 standard errors.
   critical-slowing:
     place: Sec. III A 3
     statement: Metropolis is slower by a factor $\sqrt N$ at the transition than above it.
-    tolerance_reason: Corrections of order $1/\sqrt N$; a tenth of the gap between the two exponents.
+    tolerance_reason: The exponent is read from differences of times, which leaves corrections of order $1/N$.
   trapping:
     place: Secs. II B 1 and IV C
     statement: Below the transition, Metropolis needs a time exponential in $N$ to change state.

@@ -1,0 +1,320 @@
+"""The checks of chapter 3. Arguments are the notebook's variables."""
+
+from functools import cache
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.special import comb, gamma
+
+import cwlib as cw
+from cwlib.book import above, below, close, rejects
+
+# The integrands are smooth and vanish at both ends, so a plain sum is exact to rounding.
+FIELD = np.linspace(-6, 6, 601)[:, None]
+
+
+def paper_derivatives(ell, weights, beta=1):
+    """The paper's integrals for the gradient and the Hessian at N = 20."""
+    sums, cosh = np.arange(1 - ell, ell, 2), np.cosh(FIELD)
+    law = np.exp(FIELD * sums - 10 * FIELD**2 / beta) * cosh ** (20 - ell)
+    law *= comb(ell - 1, np.arange(ell)) * (FIELD[1] - FIELD[0])
+    law *= 2 ** (20 - ell) * np.sqrt(40 / (np.pi * beta))
+    law /= np.exp(cw.CurieWeiss(20, beta).log_partition())
+    even, odd = (law * cosh).sum(axis=0), (law * np.sinh(FIELD)).sum(axis=0)
+    pull = np.tanh(np.outer(weights, sums))
+    return (pull * even - odd) @ sums, (1 - pull**2) @ (even * sums**2)
+
+
+@cache
+def weaker(model):
+    """The model at the temperature where c_N is 0.75 times as large."""
+    wanted = 0.75 * model.correlation()
+    return model.at(brentq(lambda beta: model.at(beta).correlation() - wanted, 0, 1))
+
+
+@cache
+def wrong_descents(model):
+    """The first 100 steps of Fig. 4 in three wrong theories, and a last row at their end."""
+    rates = 1 / (model.n * np.maximum(np.arange(model.n), 1))
+    theories = {
+        "0.75 $c_N$": (weaker(model), 1),
+        "0.95 times the rate": (model, 0.95),
+        "1.05 times the rate": (model, 1.05),
+    }
+    return {
+        f"exact descent with {name}": np.vstack(
+            [cw.CrossEntropy(law).descend(100, k * rates), cw.optimal_weights(law)]
+        )
+        for name, (law, k) in theories.items()
+    }
+
+
+WRONG_FORMULAS = {
+    "the formula with 0.75 $c_N$": (0.75, 1),
+    "the formula with 0.85 times the rate": (1, 0.85),
+    "the formula with 1.15 times the rate": (1, 1.15),
+}
+
+
+def within(quantity, values, low, high):
+    return close(quantity, values, (low + high) / 2, atol=(high - low) / 2)
+
+
+def exponent(x, y):
+    return np.polyfit(np.log(x), np.log(y), 1)[0]
+
+
+def descent_by_hand(descend, examples):
+    def agrees(rate):
+        library = cw.CrossEntropy(examples).descend(10, rate)[-1]
+        return close("weights after 10 steps", by_hand[1:], library[1:], rtol=1e-10)
+
+    by_hand = descend(examples, 10, 0.1)
+    yield agrees(0.1)
+    yield rejects("a gradient 1% too large", agrees(0.101))
+
+
+def derivatives(ells, shifted, measured, curvature, small_loss, configurations):
+    columns = np.array(ells) - 1
+    noise = np.sqrt(small_loss.hessian(0 * curvature)[columns] / configurations)
+
+    def integrals(beta):
+        return np.array([paper_derivatives(x, shifted[:, x - 1], beta) for x in ells]).T
+
+    def agrees(gradients):
+        name = "autograd against the integral"
+        return close(name, measured[:, columns], gradients, atol=4.5 * noise)
+
+    right = integrals(1)
+    yield agrees(right[:, 0])
+    yield close("H against the integral", curvature[columns], right[8, 1], rtol=1e-7)
+    yield close("H₂ against the published value", curvature[1], 0.95585702, rtol=1e-7)
+    yield rejects("the integral at β = 0.99", agrees(integrals(0.99)[:, 0]))
+
+
+def fig3_linear(ells, shifts, measured, curvature, small_loss):
+    columns = np.array(ells) - 1
+
+    def tangent(hessian):
+        slopes = (measured[10] - measured[6]) / 0.02
+        name = "slope between ΔJ = ±0.01, over H"
+        return close(name, slopes[columns] / hessian[columns], 1, atol=0.01)
+
+    yield tangent(curvature)
+    ends = measured[[0, -1], -1] / shifts[[0, -1]] / curvature[-1]
+    yield close("point over line at ΔJ = ±0.04, ℓ = 20", ends, 1, atol=0.3)
+    at_zero = small_loss.hessian(0 * curvature)
+    yield rejects("tangents of slope H(0), not H(J*)", tangent(at_zero))
+    yield rejects("a curvature 2% larger", tangent(1.02 * curvature))
+
+
+def flow(model, loss, position, c, rates, trained, predicted, configurations):
+    ell = position[1:]
+
+    def curved(formula):
+        return close("H(0)", loss.hessian(0 * rates)[1:], formula, rtol=1e-10)
+
+    def starts(pull):
+        first, noise = model.n * trained[1, 1:], configurations**-0.5
+        return close("first step, over η (ℓ − 1)", first, pull, atol=4.5 * noise)
+
+    yield curved((ell - 1) * (1 + (ell - 2) * c))
+    yield starts(c)
+    library = cw.linearized_weights(model, 50, rates)[1:]
+    name = "the page's solution against the library's, t = 50"
+    yield close(name, predicted[50, 1:], library, rtol=1e-10)
+    yield rejects("ℓ − 1 in place of ℓ − 2", curved((ell - 1) * (1 + (ell - 1) * c)))
+    yield rejects("the opposite sign", starts(-c))
+
+
+def fig4_agrees(
+    model, loss, optimum, rates, trained, exact, linearized, configurations
+):
+    # The standard error of a final weight, relative to that weight. Earlier ones have less.
+    spread = np.sqrt(loss.hessian(0 * optimum)[1:] / configurations)
+    noise = spread / (loss.hessian(optimum) * optimum)[1:]
+
+    def follows(descent):
+        ratio = trained[1 : len(descent), 1:] / descent[1:, 1:]
+        return close("torch over exact descent, all weights", ratio, 1, atol=5 * noise)
+
+    def near(correlation, rate):
+        formula = linearized(rate * rates, correlation * model.correlation())
+        name = "linearized over exact descent, all weights and steps"
+        return within(name, formula[1:, 1:] / exact[1:, 1:], 1 - model.n**-0.5, 1)
+
+    yield follows(exact)
+    yield near(1, 1)
+    name = "J₄₃(500) against the published run"
+    yield close(name, trained[500, 42], 0.0194, rtol=0.01 + 4.5 * noise[41])
+    for theory, descent in wrong_descents(model).items():
+        yield rejects(theory, follows(descent[:-1]))
+    for theory, factors in WRONG_FORMULAS.items():
+        yield rejects(theory, near(*factors))
+
+
+def descent_ahead(exact, predicted, early, moves):
+    def ahead(descent, formula, when):
+        name = f"exact descent over the linearized weights, {when}"
+        return above(name, descent[..., 1:] / formula[..., 1:], 1)
+
+    def slower(pair):
+        return above("moves, linearized over exact descent", pair[1] / pair[0], 1.5)
+
+    yield ahead(exact[1:], predicted[1:], "all of Fig. 4")
+    yield ahead(*early, "at t = 100 with one rate")
+    yield slower(moves)
+    head_start = ahead(exact[1:-1], predicted[2:], "all of Fig. 4")
+    yield rejects("a linearized solution that is one step faster", head_start)
+    gap = (early[0][1:] / early[1][1:]).max()
+    yield rejects("times that differ only as much as the weights", slower([1, gap]))
+
+
+def fig5_position(
+    model, loss, optimum, times, trained, fitted, fitted_exact, fit_in_position
+):
+    n, later = model.n, np.arange(2, model.n + 1)
+    flattening = (loss.hessian(0 * optimum)[1:] / loss.hessian(optimum)[1:]).max()
+
+    def follows(front):
+        return close(
+            "λ, torch over exact descent", fitted[1][: len(front)] / front, 1, atol=0.01
+        )
+
+    def near(correlation, rate):
+        formula = n / (correlation * model.correlation() * rate * times[times <= 500])
+        ratio = fitted_exact[1][times <= 500] / formula
+        return within("λ, exact descent over the formula", ratio, 1, flattening + 0.01)
+
+    errors = abs(trained[times, 1:] / trained[-1, 1:] - 1)
+    straight = [np.corrcoef(later[x > 1e-4], np.log(x[x > 1e-4]))[0, 1] for x in errors]
+    yield below("correlation of log error with ℓ", straight, -0.99)
+    yield close(
+        "A, torch over exact descent", fitted[0] / fitted_exact[0], 1, atol=0.01
+    )
+    yield follows(fitted_exact[1])
+    height = np.exp((2 * model.correlation() - 1) * times / n)
+    yield close(
+        "A, exact descent over the formula", fitted_exact[0] / height, 1, atol=0.1
+    )
+    yield near(1, 1)
+    for theory, descent in wrong_descents(model).items():
+        front = [fit_in_position(descent, t)[1] for t in times[times <= 100]]
+        yield rejects(theory, follows(np.array(front)))
+    for theory, factors in WRONG_FORMULAS.items():
+        yield rejects(theory, near(*factors))
+
+
+def fig5_time(model, loss, optimum, shown, fitted, fitted_exact, fit_in_time):
+    flattening = loss.hessian(0 * optimum)[shown - 1] / loss.hessian(optimum)[shown - 1]
+
+    def follows(scales):
+        ratio = fitted[2][-len(scales) :] / scales
+        return close("time scale, torch over exact descent", ratio, 1, atol=0.01)
+
+    def near(correlation, rate):
+        scale = model.n / rate / (1 + (shown - 2) * correlation * model.correlation())
+        # A step shrinks the error by 1 - ηH, with H somewhere between H(J*) and H(0).
+        low, high = (-1 / np.log1p(-k / scale) for k in (1, 1 / flattening))
+        name = "time scale of exact descent, between the formula's for H(0) and H(J*)"
+        return within(name, fitted_exact[2], 0.997 * low, high)
+
+    yield follows(fitted_exact[2])
+    yield near(1, 1)
+    for theory, descent in wrong_descents(model).items():
+        # Only the last two weights cover 95% of their way in 100 steps.
+        scales = [fit_in_time(descent, ell) for ell in shown[-2:]]
+        yield rejects(theory, follows(np.array(scales)))
+    for theory, factors in WRONG_FORMULAS.items():
+        yield rejects(theory, near(*factors))
+
+
+def fig6_hot(sizes, largest, beta_hot):
+    tail, found = np.array(sizes[4:]), np.array(largest[beta_hot][4:])
+
+    def falls(slope):
+        return close("slope for N ≥ 200", exponent(tail, found), slope, atol=0.05)
+
+    yield falls(-1)
+    for slope in (-0.9, -1.1):
+        yield rejects(f"a slope of −{-slope}", falls(slope))
+
+
+def fig6_critical(sizes, largest, excess, loss):
+    tail = np.array(sizes[4:])
+
+    def falls(slope):
+        # The softening by the tanh is of relative order 1/√N, and is fitted alongside.
+        terms = np.column_stack([np.ones(len(tail)), np.log(tail), tail**-0.5])
+        found = np.linalg.lstsq(terms, np.log(largest[1][4:]), rcond=None)[0][1]
+        return close("slope for N ≥ 200, extrapolated", found, slope, atol=0.1)
+
+    yield close(
+        "plain slope for N ≥ 200", exponent(tail, largest[1][4:]), -1.5, atol=0.15
+    )
+    yield falls(-1.5)
+    name = "rate at N = 200, against exact averages"
+    yield close(name, largest[1][4], loss.largest_rate(), rtol=0.03)
+    yield within("η H(0) at N = 2000", excess[-1], 2, 2 + 15 / 2000**0.5)
+    yield above("η H(0) at N = 20", excess[1], 4)
+    for slope in (-1.3, -1.7):
+        yield rejects(f"a slope of −{-slope}", falls(slope))
+
+
+def learning_time(learners, learning, beta_hot, steepest):
+    def grows(beta, power):
+        found = exponent(learners[-2:], learning[beta][-2:])
+        name = f"exponent at β = {beta}, N = 800 to 1600"
+        return close(name, found, power, atol=0.02)
+
+    def full_descent(size, beta):
+        model = cw.CurieWeiss(size, beta)
+        goal, curvature = cw.optimal_weights(model), steepest(size, beta)
+        history = cw.CrossEntropy(model).descend(int(2 * curvature), 1 / curvature)
+        return np.argmax((abs(history - goal) <= 0.15 * goal).all(axis=1))
+
+    yield grows(beta_hot, 1)
+    yield grows(1, 1.5)
+    every = [[full_descent(size, beta) for size in learners[:2]] for beta in learning]
+    name = "steps for J₂ against those for all weights, N = 25 and 50"
+    yield close(name, [counts[:2] for counts in learning.values()], every)
+    for power in (1.45, 1.55):
+        yield rejects(f"an exponent of {power}", grows(1, power))
+
+
+def own_rates(learners, with_own_rates, steps_to_learn, steepest):
+    def bounded(counts):
+        name = "steps for N = 50 to 1600, against one more than for N = 25"
+        return below(name, counts[1:], counts[0] + 1)
+
+    yield bounded(with_own_rates)
+    partial = [steps_to_learn(n, 1, (n - 1) / steepest(n, 1)) for n in learners]
+    yield rejects("rates that fall only as 1/(ℓ − 1), as in Fig. 4", bounded(partial))
+
+
+def critical_window(window, distance, scaled_rate):
+    def collapses(curve):
+        name = "curve at N = 10 000 against N = 100 000"
+        return close(name, curve, window[100_000], rtol=0.1)
+
+    x_squared = 12**0.5 * gamma(0.75) / gamma(0.25)
+    yield collapses(window[10_000])
+    yield close("f(0) times ⟨x²⟩", window[100_000][0] * x_squared, 1, atol=0.01)
+    yield close("slope at its right end", np.diff(window[100_000])[-1], 1, atol=0.1)
+    for power in (0.4, 0.6):
+        curve = [scaled_rate(10_000, x / 100_000**0.5 * 10**power) for x in distance]
+        yield rejects(f"a window of width $N^{{-{power}}}$", collapses(curve))
+
+
+def cold_rate(cold, cold_loss, cold_best, overshoot):
+    square = cw.spontaneous_magnetization(cold.beta) ** 2
+
+    def predicted(factor):
+        name = "η max H at N = 1000, β = 1.2"
+        return close(name, overshoot, factor * cold.n**0.5, rtol=0.02)
+
+    yield above("η max H at N = 1000, β = 1.2", overshoot, 2)
+    yield predicted(square * (1 - square))
+    last = cold_loss.descend(20, cold.n**-1.5)[-3:, -1] / cold_best[-1]
+    yield above("jumps of $J_N/J^*_N$ after 18 steps", abs(np.diff(last)), 1)
+    yield rejects("the curvature at zero weights", predicted(square))
