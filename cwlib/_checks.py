@@ -1,5 +1,6 @@
 """Turn what users pass into clean values, or say what is wrong with it."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.float64]
 Spins = NDArray[np.int8]
-Seed = ArrayLike | np.random.SeedSequence | np.random.BitGenerator | np.random.Generator | None
+Seed = int | np.integer | Sequence[int] | np.random.SeedSequence | np.random.BitGenerator | np.random.Generator | None
 
 MAX_N = 100_000
 MAX_BETA = 30.0
@@ -65,7 +66,7 @@ def members(name: str, value: Any, *wanted: str) -> None:
 
 def generator(rng: Seed) -> np.random.Generator:
     try:
-        return np.random.default_rng(rng)  # type: ignore[arg-type]
+        return np.random.default_rng(rng)
     except (TypeError, ValueError):
         allowed = "what numpy.random.default_rng takes, such as a whole number from 0, a SeedSequence or a Generator"
         raise ValueError(f"rng must be {allowed}, got {rng!r:.80}") from None

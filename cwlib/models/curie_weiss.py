@@ -3,7 +3,6 @@
 import math
 from dataclasses import dataclass
 
-import numpy as np
 from scipy.optimize import brentq
 
 from .. import _checks as check
@@ -37,14 +36,6 @@ class CurieWeiss(MeanField):
     def burn_in(self) -> int:
         """Sweeps that equilibrate random spins, which relax in about 1 / abs(1 - β), or √n at the transition."""
         return int(20 + 10 / max(abs(1 - self.beta), self.n**-0.5))
-
-    def correlation(self) -> float:
-        r""":math:`c_N = \langle \sigma_i \sigma_j \rangle` for two different spins."""
-        # Averaging over one spin exactly leaves only positive terms; (<M²> - N) / N(N - 1) cancels when hot.
-        pmf, up = self.magnetization_pmf(), np.arange(self.n)
-        others = (pmf[:-1] * (self.n - up) + pmf[1:] * (up + 1)) / self.n
-        total = 2 * up - (self.n - 1)
-        return min(1.0, float(np.sum(others * total * np.tanh(self.beta * total / self.n))) / (self.n - 1))
 
     def _energy(self, totals: Floats) -> Floats:
         return -(totals**2) / (2 * self.n)

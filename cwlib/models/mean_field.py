@@ -57,6 +57,15 @@ class MeanField(ABC):
         """The exact mean of the energy."""
         return float(self.magnetization_pmf() @ self._energy(_totals(self.n)))
 
+    def correlation(self) -> float:
+        r""":math:`c_N = \langle \sigma_i \sigma_j \rangle` for two different spins."""
+        # Averaging over one spin exactly leaves only positive terms; (<M²> - N) / N(N - 1) cancels when hot.
+        pmf, up = self.magnetization_pmf(), np.arange(self.n)
+        others = (pmf[:-1] * (self.n - up) + pmf[1:] * (up + 1)) / self.n
+        total = 2 * up - (self.n - 1)
+        mean_spin = np.tanh(-self.beta * self._flip_energy(total - 1) / 2)
+        return min(1.0, float(np.sum(others * total * mean_spin)) / (self.n - 1))
+
     def energy(self, spins: ArrayLike) -> Floats:
         """The energy of one configuration, or of each row of a population."""
         return self._energy(total_spin(check.spins(spins, self.n)))
@@ -75,7 +84,8 @@ class MeanField(ABC):
         # The acceptance in units of 2^-32, indexed by the chosen spin + 1 and the number of up spins
         thresholds = np.zeros((3, self.n + 1), dtype=np.int64)
         thresholds[::2] = np.rint(2**32 * np.exp(log_flip_acceptance(self)))
-        over_steps(_metropolis, steps, 1, (spins, streams(rng, len(spins))), thresholds)
+        move = _packed_metropolis if self.n <= 64 and len(spins) >= 32 and steps >= self.n else _metropolis
+        over_steps(move, steps, 1, (spins, streams(rng, len(spins))), thresholds)
 
 
 def log_flip_acceptance(model: MeanField) -> Floats:
@@ -116,12 +126,16 @@ def shuffled(n: int, up: NDArray[np.int64], rng: np.random.Generator) -> Spins:
 @kernel
 def _deal(spins: Spins, up: NDArray[np.int64], stream: Streams) -> None:
     size, n = spins.shape
-    for row in range(size):
-        left = up[row]
+    for first in range(0, size, 64):  # rows side by side vectorize
+        rows, seeds, left = spins[first : first + 64], stream[first : first + 64], up[first : first + 64].copy()
+        column = np.empty(len(rows), dtype=np.int8)
         for site in range(n):
-            is_up = int(uniform(stream[row], site) * (n - site)) < left
-            spins[row, site] = 2 * is_up - 1
-            left -= is_up
+            for row in range(len(rows)):
+                is_up = int(uniform(seeds[row], site) * (n - site)) < left[row]
+                column[row] = 2 * is_up - 1
+                left[row] -= is_up
+            for row in range(len(rows)):
+                rows[row, site] = column[row]
 
 
 @kernel
@@ -144,3 +158,30 @@ def _metropolis(spins: Spins, stream: Streams, start: int, stop: int, thresholds
                 lost = spin if coins[step] < thresholds[np.uint64(spin + 1), np.uint64(up)] else 0
                 row[chosen] = spin - 2 * lost
                 up -= int(lost)
+
+
+@kernel
+def _packed_metropolis(spins: Spins, stream: Streams, start: int, stop: int, thresholds: NDArray[np.int64]) -> None:
+    """The same moves three times as fast, with the up to 64 spins of a row in one word, and rows side by side."""
+    n, word, table = spins.shape[1], np.uint64, thresholds.ravel().astype(np.uint64)
+    for first in range(0, len(spins), _BATCH):
+        rows, seeds = spins[first : first + _BATCH], stream[first : first + _BATCH]
+        words, up, masks, coins, limits = [np.zeros(len(rows), dtype=word) for _ in range(5)]
+        for row in range(len(rows)):
+            for site in range(n):
+                words[row] |= word(rows[row, site] > 0) << word(site)
+                up[row] += word(rows[row, site] > 0)
+        for step in range(start, stop):
+            for row in range(len(rows)):
+                bits = random_bits(seeds[row], step)
+                masks[row] = word(1) << (((bits >> word(32)) * word(np.uint32(n))) >> word(32))
+                coins[row], limits[row] = np.uint32(bits), up[row] + word(2 * n + 2 if words[row] & masks[row] else 0)
+            for row in range(len(rows)):  # a look-up would keep the other two loops from vectorizing
+                limits[row] = table[limits[row]]
+            for row in range(len(rows)):
+                flip = masks[row] if coins[row] < limits[row] else word(0)
+                up[row] += word(flip != 0) - word(2) * word((flip & words[row]) != 0)
+                words[row] ^= flip
+        for row in range(len(rows)):
+            for site in range(n):
+                rows[row, site] = 2 * np.int8((words[row] >> word(site)) & word(1)) - 1

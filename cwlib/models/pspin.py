@@ -11,7 +11,7 @@ from .mean_field import MeanField
 
 @dataclass(frozen=True)
 class PSpin(MeanField):
-    r"""Spins with energy :math:`-N (m^p / p + h m)`. It has the methods of :class:`CurieWeiss`, but for `correlation`.
+    r"""Spins with energy :math:`-N (m^p / p + h m)`. It has the methods of :class:`CurieWeiss`.
 
     With `p` = 2 and no field it is that model. With `p` = 3, m jumps from 0 to 0.95 at :math:`\beta = 2.016`.
 

@@ -91,7 +91,7 @@ def _pilot(model: Model, rng: np.random.Generator) -> tuple[int, float]:
     spins = CurieWeiss(n, 0).sample(3 * _PILOT_CHAINS, rng)
     spins[1::3], spins[2::3] = 1, -1
     spins = metropolis(model, spins, 4 * n, rng)
-    for sweeps in 2 ** np.arange(2, 9):
+    for sweeps in (4, 8, 16, 32, 64, 128, 256):
         spins, earlier = metropolis(model, spins, sweeps * n, rng), spins
         memory = total_spin(spins * earlier) ** power - total_spin(spins * np.roll(earlier, 3, axis=0)) ** power
         features = energies(model, spins), total_spin(spins) ** power

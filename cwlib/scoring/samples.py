@@ -138,7 +138,8 @@ def _compare(ours: _Side, exact: _Side, mean_energy: float) -> list[Finding]:
         (lambda i: f"the mean of site {i}", lambda spins, x: spins.T),
         (lambda i: f"the pair of sites {paired[0][i]} and {paired[1][i]}", None),
     ]
-    findings, crowding = [], [side.stretch * side.shares @ side.shares for side in (ours, exact)]
+    findings: list[Finding] = []
+    crowding = [side.stretch * side.shares @ side.shares for side in (ours, exact)]
     for name, features in kinds:
         (mean, variance, span), (truth, noise, reach) = (_moments(side, features, paired) for side in (ours, exact))
         # Samples that miss a rare event underrate their own spread, so it is at least that of exact draws.
@@ -150,8 +151,8 @@ def _compare(ours: _Side, exact: _Side, mean_energy: float) -> list[Finding]:
         chance = 0.8 * FALSE_ALARMS / (2 * len(kinds) * len(mean))
         strain = abs(mean - truth) / (bernstein(margin * variance + noise, max(span, reach) * largest, chance) + 1e-9)
         i = int(strain.argmax())
-        estimates = (Estimate(float(x[i]), float(np.sqrt(v[i]))) for x, v in ((mean, variance), (truth, noise)))
-        findings.append(Finding(name(i), *estimates, bool(strain[i] <= 1)))  # type: ignore[call-arg]
+        found, wanted = (Estimate(float(x[i]), float(np.sqrt(v[i]))) for x, v in ((mean, variance), (truth, noise)))
+        findings.append(Finding(name(i), found, wanted, bool(strain[i] <= 1)))
     return findings
 
 

@@ -146,3 +146,12 @@ def test_an_energy_that_rewrites_its_argument_or_reuses_its_result_does_no_harm(
         for model in (Careless(5, 1), Ring(5, 1))
     )
     assert (careless == careful).all()
+
+
+@pytest.mark.parametrize("n", [2, 33, 64, 65])
+def test_many_short_rows_move_as_a_few_do(monkeypatch, n):
+    monkeypatch.setattr("cwlib._compiled._CHUNK_WORK", 70)
+    model = cw.PSpin(n, 1.7, field=0.1)
+    spins = model.at(0).sample(600, rng=0)
+    many, rng = cw.metropolis(model, spins, 100, rng=1), np.random.default_rng(1)
+    assert (many == np.concatenate([cw.metropolis(model, few, 100, rng) for few in np.split(spins, 30)])).all()
