@@ -126,11 +126,14 @@ def metropolis_by_hand(metropolis, tiny, by_hand, by_library, rng):
 
 
 def critical_slowing(relaxation, beta_hot):
+    # Metropolis refuses a share |m| of the flips, so the exponent has a term in N^(-1/4).
+    _, _, at_100, at_200, at_500, at_1000 = relaxation[1]
+    early, late, ratio = np.log2(at_200 / at_100), np.log2(at_1000 / at_500), 5**0.25
+    found = (ratio * late - early) / (ratio - 1)
+
     def grows(exponent):
-        # Differences cancel the constant in τ = a N^z + constant.
-        _, _, at_100, at_200, at_500, at_1000 = relaxation[1]
-        found = np.log((at_1000 - at_500) / (at_200 - at_100)) / np.log(5)
-        return close("exponent at β = 1, N = 100 to 1000", found, exponent, atol=0.02)
+        name = "exponent at β = 1, extrapolated from N = 100 to 1000"
+        return close(name, found, exponent, atol=0.02)
 
     *_, smaller, larger = relaxation[beta_hot]
     yield close("time at β = 0.5, N = 1000 against 500", larger, smaller, rtol=0.02)

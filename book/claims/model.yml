@@ -37,7 +37,7 @@ claims:
   critical-slowing:
     place: Sec. III A 3
     statement: Metropolis is slower by a factor $\sqrt N$ at the transition than above it.
-    tolerance_reason: The exponent is read from differences of times, which leaves corrections of order $1/N$.
+    tolerance_reason: We extrapolate the correction of order $N^{-1/4}$ away. What is left is of order $1/\sqrt N$.
   trapping:
     place: Secs. II B 1 and IV C
     statement: Below the transition, Metropolis needs a time exponential in $N$ to change state.

@@ -190,7 +190,7 @@ def fig5_position(
     straight = [np.corrcoef(later[x > 1e-4], np.log(x[x > 1e-4]))[0, 1] for x in errors]
     yield below("correlation of log error with ℓ", straight, -0.99)
     yield close(
-        "A, torch over exact descent", fitted[0] / fitted_exact[0], 1, atol=0.01
+        "A, torch over exact descent", fitted[0] / fitted_exact[0], 1, atol=0.012
     )
     yield follows(fitted_exact[1])
     height = np.exp((2 * model.correlation() - 1) * times / n)
@@ -254,7 +254,7 @@ def fig6_critical(sizes, largest, excess, loss):
     )
     yield falls(-1.5)
     name = "rate at N = 200, against exact averages"
-    yield close(name, largest[1][4], loss.largest_rate(), rtol=0.03)
+    yield close(name, largest[1][4], loss.largest_rate(), rtol=0.04)
     yield within("η H(0) at N = 2000", excess[-1], 2, 2 + 15 / 2000**0.5)
     yield above("η H(0) at N = 20", excess[1], 4)
     for slope in (-1.3, -1.7):

@@ -50,15 +50,16 @@ claims:
       The torch run agrees with exact descent. Both have a $\lambda$ steadily above the linearized formula, which keeps
       the curvature $H_\ell(0)$ while the true one falls to $H_\ell(J^*_\ell)$.
     tolerance_reason: >-
-      1% for torch, above the sampling error of the fits. The formula for $\lambda$ may be short by the ratio of the two
-      curvatures, and by 1% more up to $t$ = 500 because the final weights have not quite converged.
+      At least 5 standard errors for torch. The formula for $\lambda$ may be short by the ratio of the two curvatures.
+      The final weights have not quite converged, which adds 1% to $\lambda$ up to $t$ = 500, and with the flattening
+      lowers the last $A$ by nearly 10%.
   fig5-time:
     place: Fig. 5d
     statement: Each weight converges exponentially, on the time scale $N/[1 + (\ell - 2) c_N]$.
     verdict: reproduced with a caveat
     note: The torch run agrees with exact descent. For all but the first weights, both are a little slower than the formula.
     tolerance_reason: >-
-      1% for torch, above the sampling error of the fits. Exact descent must lie between the times that the curvatures
+      1% for torch, which is over 10 standard errors. Exact descent must lie between the times that the curvatures
       $H_\ell(0)$ and $H_\ell(J^*_\ell)$ give, less 0.3% because the final $J_2$ has not quite converged.
   fig6-hot:
     place: Fig. 6
@@ -73,7 +74,7 @@ claims:
     note: The two-step test saturates in small systems, so the slope is still a little steeper at these sizes.
     tolerance_reason: >-
       The saturation is of relative order $1/\sqrt N$. It steepens the plain slope by about 0.1, and a fit that includes
-      it has a sampling error of about 0.02.
+      it has a standard error of 0.025. The rate at $N$ = 200 has one of 0.8%.
   learning-time:
     place: Sec. III A 3
     statement: With plain descent at the one rate $1/H_N(0)$, learning every weight to 15% takes of order $N^{3/2}$ steps at the transition, and $N$ steps when hot.
