@@ -64,6 +64,7 @@ def show(tab, problems, served):
         head = '<!doctype html><meta charset="utf-8"><link rel="icon" href="data:,">'
         (folder / name).write_text(head + body, encoding="utf-8")
         tab.goto(f"{address}/{name}?{query}")
+        tab.evaluate(FRAMES, 2)  # the first picture waits for the layout
         return tab.locator("cw-simulator")
 
     yield show
@@ -183,6 +184,16 @@ def test_the_network_is_fitted_to_the_population(show, p):
     # By Wilks's theorem, twice the likelihood gained on the true optimum is about χ² with one degree a parameter.
     gained = 2 * (cw.ShallowMade(*fitted).log_prob(spins) - best.log_prob(spins)).sum()
     assert 0 < gained < stats.chi2.isf(FALSE_ALARM, 2 * 36)
+
+
+def test_the_fit_stays_finite_when_a_small_population_freezes(show):
+    host = show(output("cooling", p=3), "cooling.n=36&cooling.moves=20")
+    host.evaluate(PLAY, 1000)
+    counts, network = host.evaluate("({player: {scene}}) => [scene.counts, {...scene.rule.network}]")
+    assert np.isfinite([network["weights"], network["biases"]]).all()
+    model = cw.PSpin(36, 2.4)
+    m = model.magnetizations()
+    assert stats.ttest_1samp(np.repeat(m, counts), model.magnetization_pmf() @ m).pvalue > FALSE_ALARM
 
 
 @pytest.mark.parametrize("move", ["local", "global", "mixed"])
@@ -321,6 +332,7 @@ def test_it_fits_a_phone_and_follows_the_theme(tab, show):
         assert all(control.bounding_box()["height"] >= 24 for control in host.locator("button, input, select").all())
     light = hosts.first.evaluate(PICTURE)
     tab.evaluate("document.documentElement.dataset.theme = 'dark'")
+    tab.evaluate(FRAMES, 2)
     assert hosts.first.evaluate(PICTURE) != light
     expect(hosts.first).to_have_css("color-scheme", "dark")
 

@@ -57,7 +57,8 @@ class Player {
       this.schedule();
     });
     this.size = new ResizeObserver(() => this.draw());
-    this.theme = new MutationObserver(() => this.draw());
+    // JupyterLab hides its page for a frame while the theme changes.
+    this.theme = new MutationObserver(() => requestAnimationFrame(() => this.draw()));
   }
 
   build() {
@@ -78,8 +79,10 @@ class Player {
     const note = make("div", { class: "cw-note" }, this.setup.note);
     this.host.replaceChildren(this.notice, top, bottom, pictures, this.legend, this.event, this.table, note);
     Object.assign(this.host, { id: `simulator-${this.name}`, role: "group", ariaLabel: this.setup.title });
-    // Arrow keys and the space bar belong to the controls, not to JupyterLab's shortcuts.
-    Object.assign(this.host.dataset, { scene: this.setup.scene, lmSuppressShortcuts: "true" });
+    this.host.dataset.scene = this.setup.scene;
+    // Keys pressed on a control belong to it, not to JupyterLab's shortcuts.
+    for (const control of this.host.querySelectorAll("button, input, select"))
+      control.toggleAttribute("data-lm-suppress-shortcuts");
   }
 
   /** @returns {Scene} */
