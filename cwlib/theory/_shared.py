@@ -21,4 +21,6 @@ def stretches(count: int, work: int) -> Iterator[tuple[int, int]]:
 
 def product(left: Floats, right: Floats) -> Floats:
     """A matrix product that can be interrupted."""
-    return np.vstack([left[start:stop] @ right for start, stop in stretches(len(left), 1 + right.size // 64)])
+    if left.size < 10**6:
+        return left @ right
+    return np.vstack([left[start:stop] @ right for start, stop in stretches(len(left), right.size // 64)])

@@ -42,14 +42,18 @@ class Chain:
         return slice(*np.searchsorted(self.totals, [-np.inf if signed else 1 - total, total]))
 
 
-def build_chain(model: MeanField, made: ShallowMade | None, sweeps: int, signed: bool, flip: bool = False) -> Chain:
+def build_chain(
+    model: MeanField, made: ShallowMade | None, sweeps: int, signed: bool, flip: bool = False, dense: bool = False
+) -> Chain:
     check_pair(model, made)
-    n, steps, flip = model.n, model.n * check.sweeps(sweeps, made, "made"), check.flag("flip", flip)
+    folded = not check.flag("signed", signed) and model.symmetric and (made is None or not made._biased)
+    n = check.integer("model.n", model.n, 2, (MAX_DENSE_STATES - 1) * (1 + folded)) if dense else model.n
+    steps, flip = n * check.sweeps(sweeps, made, "made"), check.flag("flip", flip)
     totals, log_accept = np.arange(-n, n + 1, 2), log_flip_acceptance(model)
     picked = np.array([n - totals, n + totals]) / (2 * n)
     (up, down), stay = picked * np.exp(log_accept), (picked * -np.expm1(log_accept)).sum(axis=0)
     log_gibbs, log_proposal = log_magnetization_pmf(model), None if made is None else made._log_pmf
-    if check.flag("signed", signed) or not model.symmetric or (made is not None and made._biased):
+    if not folded:
         chance = np.exp(np.minimum(0, log_gibbs[::-1] - log_gibbs)) / 2 if flip else None
         return Chain(totals, log_gibbs, log_proposal, down, stay, up, steps, chance)
 
@@ -78,7 +82,7 @@ def transition_matrix(
     >>> cw.transition_matrix(cw.CurieWeiss(2, 1.0)).round(3).tolist()
     [[0.368, 0.632], [0.233, 0.767]]
     """
-    return dense_move(_small_chain(model, made, sweeps, signed, flip))
+    return dense_move(build_chain(model, made, sweeps, signed, flip, True))
 
 
 def relaxation_time(
@@ -94,7 +98,7 @@ def relaxation_time(
     >>> round(cw.relaxation_time(cw.CurieWeiss(2, 1.0)), 3)
     0.5
     """
-    chain, repeats = _small_chain(model, made, sweeps, signed, flip), 1
+    chain, repeats = build_chain(model, made, sweeps, signed, flip, True), 1
     if chain.flip is None and chain.log_proposal is None:
         chain, repeats = replace(chain, steps=1), chain.steps
     with np.errstate(all="ignore"):  # a time beyond the range of a float overflows
@@ -107,13 +111,6 @@ def relaxation_time(
 
 def dense_move(chain: Chain) -> Floats:
     return reduce(product, _factors(chain))
-
-
-def _small_chain(model: MeanField, made: ShallowMade | None, sweeps: int, signed: bool, flip: bool) -> Chain:
-    check_pair(model, made)
-    folded = not signed and model.symmetric and (made is None or not made._biased)
-    check.integer("model.n", model.n, 2, (MAX_DENSE_STATES - 1) * (2 if folded else 1))
-    return build_chain(model, made, sweeps, signed, flip)
 
 
 def _slowest_rate(factors: list[Floats], log_gibbs: Floats) -> np.float64:

@@ -108,8 +108,8 @@ class ShallowMade:
     def _tables(self) -> tuple[Floats, Floats]:
         """The chance of an up spin, and the logs for up and (if biased) down, by position and earlier equal spins."""
         index = np.arange(min(self.n, _TABULATED))
-        pull, biases = 2 * self._weights[index, None] * (2 * index - index[:, None]), 2 * self._biases[index, None]
-        logs = log_expit([pull + biases, pull - biases] if self._biased else pull[None])
+        logits = (2 * self._weights[index, None] * (2 * index - index[:, None]))[None]
+        logs = log_expit(logits + np.outer([2, -2], self._biases[index])[..., None] if self._biased else logits)
         return np.exp(logs[0]), logs
 
     @cached_property
@@ -131,7 +131,7 @@ class ShallowMade:
 
     @cached_property
     def _scatter(self) -> float:
-        """The variance of log q over shuffles of a typical draw, to second order in the spins' deviations from m."""
+        """The variance of log q over shuffles of the median draw, to second order in the spins' deviations from m."""
         n, weights, index = self.n, self._weights, np.arange(self.n)
         m = 2 / n * np.searchsorted(self.magnetization_pmf().cumsum(), np.arange(0.5, 8)[:, None] / 8) - 1
         mean = np.tanh(field := weights * index * m + self._biases)
@@ -178,10 +178,14 @@ def _log_prob(spins: Spins, logs: Floats, weights: Floats, biases: Floats, table
     (size, n), tabulated, up = spins.shape, tables.shape[1], tables[0]
     for row in range(size):
         total, log = 0, 0.0
-        for site in range(tabulated):
-            equal = np.uint64((site + total * spins[row, site]) >> 1)
-            log += up[site, equal] if len(tables) == 1 else tables[np.uint64(spins[row, site] < 0), site, equal]
-            total += spins[row, site]
+        if len(tables) == 1:  # by flip symmetry, only the number of earlier spins equal to this one matters
+            for site in range(tabulated):
+                log += up[site, np.uint64((site + total * spins[row, site]) >> 1)]
+                total += spins[row, site]
+        else:
+            for site in range(tabulated):
+                log += tables[np.uint64(spins[row, site] < 0), site, np.uint64((site + total * spins[row, site]) >> 1)]
+                total += spins[row, site]
         for site in range(tabulated, n):
             log -= np.logaddexp(0.0, -2 * (weights[site] * total + biases[site]) * spins[row, site])
             total += spins[row, site]

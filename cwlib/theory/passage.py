@@ -2,6 +2,7 @@
 
 import math
 import sys
+import warnings
 from dataclasses import replace
 from typing import Literal
 
@@ -17,6 +18,7 @@ from .made import ShallowMade
 
 _LOG_LARGEST = math.log(sys.float_info.max)
 _FEW_STATES = 110  # up to here elimination is quicker than iteration
+_MAX_SCATTER = 0.5  # calibrated against simulate_first_passage
 
 
 class ChainWarning(UserWarning):
@@ -62,13 +64,24 @@ def first_passage_time(
         If n is above 3000 and the time is too long for that accuracy to be shown, or if the model is not symmetric
         and a state that may matter holds the chain for over :math:`10^{305}` moves.
 
+    Warns
+    -----
+    ChainWarning
+        The chain takes q for a function of m, and warns if log q has a variance above 0.5 among shuffles of a typical
+        draw of `made`. Below that, real spins were at most about 30% slower in our calibration. Silence is no bound,
+        and says nothing of magnetizations that `made` hardly ever proposes. Without `made` the chain is exact.
+
     Examples
     --------
     >>> made = cw.ShallowMade(cw.optimal_weights(cw.CurieWeiss(200, 1.0)))
     >>> round(cw.first_passage_time(cw.CurieWeiss(200, 1.1), 0.45, made=made, sweeps=1), 3)
     4.682
     """
-    return _time(model, build_chain(model, made, sweeps, signed, flip), target, signed)
+    time = _time(model, build_chain(model, made, sweeps, signed, flip), target, signed)
+    if made is not None and time > 0 and made._scatter > _MAX_SCATTER:
+        text = f"log q has a variance of {made._scatter:.2g} at fixed m, so real spins may be far slower than this time"
+        warnings.warn(f"{text}; measure them with simulate_first_passage", ChainWarning, stacklevel=2)
+    return time
 
 
 def single_step_passage_time(model: MeanField, target: float, *, signed: bool = False, flip: bool = False) -> float:

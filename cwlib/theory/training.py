@@ -1,11 +1,9 @@
 """How a shallow MADE learns: the loss, its derivatives and gradient descent."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import expit
 
 from .. import _checks as check
 from .._checks import Floats, Seed, Spins
@@ -173,7 +171,7 @@ class ShallowNetwork:
         elif self._biases:
             weights, biases, steps = _newton_with_biases(counts, 1 / len(spins), self.made)
         else:
-            weights, steps = _newton(_with_prior(counts, 1 / len(spins)))
+            weights, steps = _newton(_with_prior(counts, 1 / len(spins), (1,)))
         self.made = ShallowMade(weights, biases)
         return steps
 
@@ -191,7 +189,8 @@ def bounded(weights: Floats) -> Floats:
 def _slopes(counts: Counts, weights: Floats, biases: Floats | float = 0.0) -> Floats:
     """The derivative of the loss with respect to each count's J M + b."""
     field = 2 * (weights[counts.position] * counts.size + biases)
-    return 2 * (counts.oppose * expit(field) - counts.agree * expit(-field))
+    up, down = np.exp(np.minimum(field, 0)), np.exp(-np.maximum(field, 0))
+    return 2 * (counts.oppose * up - counts.agree * down) / (up + down)
 
 
 def _gradient(counts: Counts, weights: Floats) -> Floats:
@@ -203,17 +202,18 @@ def _hessian(counts: Counts, weights: Floats) -> Floats:
     return counts.per_weight(4 * counts.size**2 * (counts.agree + counts.oppose) * odds / (1 + odds) ** 2)
 
 
-def _with_prior(counts: Counts, strength: float) -> Counts:
-    """Add, at each position's typical sum, one imagined spin that half agrees and half opposes."""
-    typical = np.sqrt(np.maximum(_hessian(counts, np.zeros(counts.n)), 1))
-    half = np.full(counts.n, strength / 2)
-    return replace(
-        counts,
-        position=np.append(counts.position, np.arange(counts.n)),
-        size=np.append(counts.size, typical),
-        agree=np.append(counts.agree, half),
-        oppose=np.append(counts.oppose, half),
+def _with_prior(counts: Counts, strength: float, signs: tuple[int, ...]) -> Counts:
+    """Add, after each position's counts, one imagined spin that half agrees and half opposes its typical sum."""
+    typical, index = (
+        np.sqrt(np.maximum(_hessian(counts, np.zeros(counts.n)), 1)),
+        np.arange(counts.n).repeat(len(signs)),
     )
+    slots, share = np.searchsorted(counts.position, index, "right"), strength / (2 * len(signs))
+    old, new = (
+        (counts.position, counts.size, counts.agree, counts.oppose),
+        (index, np.outer(typical, signs).ravel(), share, share),
+    )
+    return Counts(counts.n, *(np.insert(column, slots, extra) for column, extra in zip(old, new, strict=True)))
 
 
 def _newton(counts: Counts) -> tuple[Floats, int]:
@@ -228,17 +228,11 @@ def _newton(counts: Counts) -> tuple[Floats, int]:
 
 def _newton_with_biases(counts: Counts, strength: float, last: ShallowMade) -> tuple[Floats, Floats, int]:
     """All spins can step at once, so the cost is that of the slowest."""
-    typical = np.sqrt(np.maximum(_hessian(counts, np.zeros(counts.n)), 1))
-    # The imagined spin is shared between the two signs, so it fixes both numbers even if the data hold one sum.
-    edges = np.searchsorted(counts.position, np.arange(counts.n + 1))
-    slots, prior = edges[1:].repeat(2), np.outer(typical, [-1, 1]).ravel()
-    up, down = (np.insert(column, slots, strength / 4) for column in (counts.agree, counts.oppose))
-    totals, edges = np.insert(counts.size, slots, prior), edges + 2 * np.arange(counts.n + 1)
-    # A last fit that is all but certain of these data has no curvature left to steer by.
-    starts = np.array([last.weights, last.biases]) * (np.abs(last.weights) * typical + np.abs(last.biases) < 10)
-    fits = (
-        fit_spin(totals[low:high], up[low:high], down[low:high], weight, bias, 1e-3 * strength)
-        for low, high, weight, bias in zip(edges[:-1].tolist(), edges[1:].tolist(), *starts.tolist(), strict=True)
-    )
-    weights, biases, steps = np.array(list(fits)).T
+    counts = _with_prior(counts, strength, (-1, 1))  # with both signs, it fixes a line even if the data hold one sum
+    ends = np.searchsorted(counts.position, np.arange(counts.n), "right")
+    # A last fit that is all but certain at the typical sum has no curvature left to steer by.
+    safe = np.abs(last.weights) * counts.size[ends - 1] + np.abs(last.biases) < 10
+    columns = (np.split(column, ends[:-1]) for column in (counts.size, counts.agree, counts.oppose))
+    spins = zip(*columns, last.weights * safe, last.biases * safe, strict=True)
+    weights, biases, steps = np.array([fit_spin(*spin, 1e-3 * strength) for spin in spins]).T
     return np.append(0, weights[1:]), biases, int(steps.max())

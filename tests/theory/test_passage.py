@@ -9,8 +9,7 @@ from hypothesis import strategies as st
 
 import cwlib as cw
 from cwlib.theory._elimination import dense_time
-from cwlib.theory._iteration import certified_time
-from cwlib.theory._operators import Sweeps
+from cwlib.theory._iteration import Sweeps, certified_time
 from cwlib.theory.chains import build_chain
 
 
