@@ -153,7 +153,7 @@ def fig4_agrees(
         yield rejects(theory, near(*factors))
 
 
-def descent_ahead(exact, predicted, early, moves):
+def weights_ahead(exact, predicted, early, moves):
     def ahead(descent, formula, when):
         name = f"exact descent over the linearized weights, {when}"
         return above(name, descent[..., 1:] / formula[..., 1:], 1)

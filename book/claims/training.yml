@@ -35,7 +35,7 @@ claims:
     tolerance_reason: >-
       5 standard errors for torch. The small-weight approximation has a relative error of $1/\sqrt N$, on one side only.
       The value quoted from the authors' repository (commit 32d39de) has 1% of its own noise and rounding.
-  descent-ahead:
+  weights-ahead:
     statement: >-
       At $N = 200$, $\beta = 1$, exact descent is ahead of the linearized solution at every $\ell$. After 100 steps at
       $\eta = N^{-3/2}$, the linearized weights need over 1.5 times as many global moves to reach $|m| \geq m^*$ at
