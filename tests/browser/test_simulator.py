@@ -1,5 +1,6 @@
 """The live simulator: its own samplers against cwlib, and its page as a reader meets it."""
 
+import json
 import re
 import threading
 from functools import cache, partial
@@ -365,10 +366,8 @@ def test_bad_arguments_are_named(scene, start, error, message):
 
 
 def test_the_built_site_has_it_on_the_landing_page_and_in_three_chapters(lacking):
-    pages = ROOT / "_build" / "html" / "book"
-    if not pages.exists() or "left out of this build" in "".join(
-        path.read_text(encoding="utf-8") for path in pages.glob("*.html") if path.stem != "running"
-    ):
+    report, pages = ROOT / "_build/html/report.json", ROOT / "_build/html/book"
+    if not report.exists() or json.loads(report.read_text(encoding="utf-8"))["totals"]["not checked"]:
         lacking("this test needs a whole build: run `make book`")
     names = {path.stem for path in pages.glob("*.html") if "<cw-simulator data-" in path.read_text(encoding="utf-8")}
     assert "index" in names and len(names) >= 4
