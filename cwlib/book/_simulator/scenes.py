@@ -1,6 +1,5 @@
 """What each scene of the simulator offers, and the exact numbers that its script draws on."""
 
-import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -122,11 +121,10 @@ def _mean_times(
 ) -> dict[int | str, list[float]]:
     """Of local, global and mixed moves, at each stage of training."""
     local = cw.first_passage_time(model, target, signed=signed)
-    with warnings.catch_warnings(action="ignore", category=cw.ChainWarning):  # the scene's note gives this caveat
-        return {
-            stage: [local, *(cw.first_passage_time(model, target, made=made, sweeps=k, signed=signed) for k in (0, 1))]
-            for stage, made in stages.items()
-        }
+    return {
+        stage: [local, *(cw.first_passage_time(model, target, made=made, sweeps=k, signed=signed) for k in (0, 1))]
+        for stage, made in stages.items()
+    }
 
 
 def _cooling_tables() -> dict[str, Any]:
