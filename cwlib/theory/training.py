@@ -11,7 +11,7 @@ from ..models.mean_field import MeanField
 from ._prefixes import MAX_COUNTED_N, Counts, exact_counts, fit_spin, sampled_counts
 from ._shared import require_mean_field
 from .made import ShallowMade
-from .weights import approximate_weights, symmetric_correlation
+from .weights import approximate_weights
 
 
 class CrossEntropy:
@@ -104,7 +104,7 @@ def linearized_weights(model: MeanField, steps: float, rate: ArrayLike) -> Float
     """
     limit = approximate_weights(model)
     steps, earlier = check.real("steps", steps, 0, 1e18), np.arange(model.n)
-    curvature = earlier * (1 + (earlier - 1) * symmetric_correlation(model))
+    curvature = earlier * (1 + (earlier - 1) * model.correlation())
     with np.errstate(over="ignore"):  # an infinite exponent just means fully trained
         return limit * -np.expm1(-steps * curvature * check.rates(rate, model.n))
 
@@ -230,8 +230,10 @@ def _newton_with_biases(counts: Counts, strength: float, last: ShallowMade) -> t
     """All spins can step at once, so the cost is that of the slowest."""
     counts = _with_prior(counts, strength, (-1, 1))  # with both signs, it fixes a line even if the data hold one sum
     ends = np.searchsorted(counts.position, np.arange(counts.n), "right")
-    # A last fit that is all but certain at the typical sum has no curvature left to steer by.
-    safe = np.abs(last.weights) * counts.size[ends - 1] + np.abs(last.biases) < 10
+    # The last fit is a start where it beats fair coins, and is not so certain as to leave no curvature to steer by.
+    field = 2 * (last.weights[counts.position] * counts.size + last.biases[counts.position])
+    excess = (counts.agree + counts.oppose) * (np.logaddexp(0, field) - np.log(2)) - counts.agree * field
+    safe = (counts.per_weight(excess) < 0) & (np.abs(last.weights) * counts.size[ends - 1] + np.abs(last.biases) < 10)
     columns = (np.split(column, ends[:-1]) for column in (counts.size, counts.agree, counts.oppose))
     spins = zip(*columns, last.weights * safe, last.biases * safe, strict=True)
     weights, biases, steps = np.array([fit_spin(*spin, 1e-3 * strength) for spin in spins]).T

@@ -53,7 +53,7 @@ def optimal_weights(model: MeanField) -> Floats:
     >>> cw.optimal_weights(cw.CurieWeiss(4, 1.0)).round(4).tolist()
     [0.0, 0.3956, 0.3068, 0.25]
     """
-    correlation = symmetric_correlation(model)
+    correlation = _symmetric_correlation(model)
     if correlation < 1e-100:  # first order is exact to rounding, and the solver's products could underflow
         return approximate_weights(model)
     return _solve(model.magnetization_pmf(), correlation)
@@ -67,7 +67,7 @@ def approximate_weights(model: MeanField) -> Floats:
     >>> cw.approximate_weights(cw.CurieWeiss(4, 1.0)).round(4).tolist()
     [0.0, 0.3762, 0.2734, 0.2147]
     """
-    correlation = symmetric_correlation(model)
+    correlation = _symmetric_correlation(model)
     return np.append(0.0, correlation / (1 + np.arange(model.n - 1) * correlation))
 
 
@@ -90,15 +90,11 @@ def infinite_size_weights(beta: float, count: int) -> Floats:
     return _solve((np.exp(logs) + np.exp(logs[::-1])) / 2, magnetization**2)
 
 
-def symmetric_correlation(model: MeanField) -> float:
+def _symmetric_correlation(model: MeanField) -> float:
     require_mean_field(model)
     if not model.symmetric:
         raise ValueError(f"model must be symmetric for weights alone to fit it, got {model}; use optimal_made")
-    pmf, up = model.magnetization_pmf(), np.arange(model.n)
-    others, total = (pmf[:-1] * (model.n - up) + pmf[1:] * (up + 1)) / model.n, 2 * up - (model.n - 1)
-    return min(
-        1.0, float(np.sum(others * total * np.tanh(-model.beta * model._flip_energy(total - 1) / 2))) / (model.n - 1)
-    )
+    return model.correlation()
 
 
 def _solve(pmf: Floats, correlation: float) -> Floats:

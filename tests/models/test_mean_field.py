@@ -57,3 +57,10 @@ def test_sums_of_int8_spins_do_not_wrap():
 def test_model_is_immutable():
     with pytest.raises(dataclasses.FrozenInstanceError):
         cw.CurieWeiss(4, 1).beta = 2
+
+
+@pytest.mark.parametrize("model", [cw.CurieWeiss(12, 1.5), cw.PSpin(12, 1.4, field=0.15), cw.PSpin(70, 2.0)])
+def test_draws_reveal_half_a_percent_in_beta(model):
+    energies = model.energy(model.sample(12_000_000 // model.n, rng=0))
+    assert reference.agrees(energies, model.mean_energy())
+    assert not any(reference.agrees(energies, model.at(model.beta * x).mean_energy()) for x in (0.995, 1.005))

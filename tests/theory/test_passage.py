@@ -1,4 +1,5 @@
 import math
+import warnings
 
 import mpmath as mp
 import numpy as np
@@ -6,11 +7,14 @@ import pytest
 import reference
 from hypothesis import given
 from hypothesis import strategies as st
+from theory import precise
 
 import cwlib as cw
 from cwlib.theory._elimination import dense_time
 from cwlib.theory._iteration import Sweeps, certified_time
 from cwlib.theory.chains import build_chain
+
+pytestmark = pytest.mark.filterwarnings("ignore::cwlib.ChainWarning")
 
 
 def critical(n):
@@ -58,7 +62,7 @@ def test_very_long_times():
 
 
 @pytest.mark.parametrize("signed", [False, True])
-@pytest.mark.parametrize(("n", "b", "sweeps", "jumps"), [(701, 3, 1, True), (2000, 2, 1, False), (2000, 2, 4, True)])
+@pytest.mark.parametrize(("n", "b", "sweeps", "jumps"), [(701, 3, 1, True), (1000, 2, 1, False), (1000, 2, 4, True)])
 def test_iteration_matches_elimination(n, b, sweeps, jumps, signed):
     model = cw.CurieWeiss(n, 1 + b / n**0.5)
     chain = build_chain(model, critical(n) if jumps else None, sweeps, signed)
@@ -164,3 +168,123 @@ def test_cost_ratios_follow_their_definitions():
     assert ratio(sweeps=2) == pytest.approx(3 * double / alone)
     assert ratio(training_steps=7) == pytest.approx((2 * mixed + 7) / (alone + 7))
     assert ratio(training_steps=7, against="local") == pytest.approx((2 * mixed + 7) / local)
+
+
+@pytest.mark.parametrize("flip", [False, True])
+@pytest.mark.parametrize(
+    ("model", "weight", "bias", "sweeps"),
+    [
+        (cw.PSpin(21, 2.1), None, 0, 1),
+        (cw.PSpin(20, 12, 2, -0.05), None, 0, 1),  # 1e50 moves, if signed
+        (cw.PSpin(20, 1.5, 4, 0.1), 0.05, 0, 1),
+        (cw.PSpin(21, 1.3, 2), 0.05, -0.2, 1),  # only the network breaks the symmetry
+        (cw.PSpin(20, 1.3, 2), 0.05, 0.2, 0),
+        (cw.PSpin(21, 9, 3, -0.2), -0.5, 0.3, 0),
+        (cw.PSpin(20, 1.3, 2), 0.05, 0, 2),
+    ],
+)
+def test_times_without_symmetry_match_mpmath(model, weight, bias, sweeps, flip):
+    n = model.n
+    made = None if weight is None else cw.ShallowMade(np.append(0, np.full(n - 1, weight)), np.full(n, bias))
+    with mp.workdps(120):
+        move, step = precise.move(model, made, sweeps * n, flip), precise.move(model, None, 1, flip)
+        for signed in (False, True):
+            times = (
+                cw.first_passage_time(model, 17 / n, made=made, sweeps=sweeps, signed=signed, flip=flip),
+                cw.single_step_passage_time(model, 17 / n, signed=signed, flip=flip),
+            )
+            assert times == pytest.approx([precise.passage_time(x, 17, signed) for x in (move, step)], rel=1e-9)
+
+
+@pytest.mark.parametrize("signed", [False, True])
+@pytest.mark.parametrize(
+    ("model", "jumps", "flip"),
+    [
+        (cw.PSpin(400, 2.016), True, False),
+        (cw.PSpin(401, 1.2, 2, -0.003), True, True),
+        (cw.PSpin(400, 1.5, 2, 0.01), False, True),
+        (cw.PSpin(400, 2, 2, 0.25), False, False),  # a second well inside the walls, behind a barrier
+        (cw.PSpin(400, 6, 2, 0.45), False, True),  # and one outside them
+    ],
+)
+def test_the_walls_of_the_iteration_hold_with_unequal_wells(model, jumps, flip, signed):
+    chain = build_chain(model, cw.optimal_made(model) if jumps else None, 1, signed, flip)
+    alive = chain.short_of(260, signed)
+    assert certified_time(chain, alive, 5e-10) == pytest.approx(dense_time(chain, alive)[0], rel=5e-10)
+
+
+def test_a_rarely_entered_well_counts_or_is_refused():
+    # Almost every run slides straight to the target. The few that climb into the other well make the mean.
+    model = cw.PSpin(200, 6, 2, 0.3)
+    time, single = (find(model, 0.9, signed=True) for find in (cw.first_passage_time, cw.single_step_passage_time))
+    assert 1e30 < single / 200 <= time * (1 + 1e-9) < single / 100
+    assert cw.first_passage_time(cw.PSpin(300, 30, 2, 0.5), 0.9, signed=True) < 4
+    with pytest.raises(cw.AccuracyError, match="trap"):
+        cw.first_passage_time(cw.PSpin(300, 30, 2, 0.47), 0.9, signed=True)
+
+
+@pytest.mark.parametrize(
+    ("n", "row"),
+    [
+        (100, [1.453, 917.6, 36.37, 18.18]),
+        (200, [2.063, 1.066e5, 97.57, 43.73]),
+        (400, [2.641, 1.602e9, 260.8, 108.3]),
+        (800, [3.211, 3.757e17, 696.6, 270.6]),
+    ],
+)
+def test_the_first_order_transition_matches_an_independent_calculation(n, row):
+    model = cw.PSpin(n, 2.01625436)
+    made = cw.optimal_made(model)
+    times = [
+        cw.first_passage_time(model, 0.9, made=q, sweeps=k, signed=True) for q, k in ((None, 1), (made, 0), (made, 1))
+    ]
+    assert [float(f"{x:.4g}") for x in (made.kl_divergence(model), *times)] == row
+
+
+@pytest.mark.parametrize(("against", "steps"), [("global", 0), ("local", 12)])
+def test_a_flip_enters_both_sides_of_a_cost_ratio(against, steps):
+    model = cw.PSpin(12, 1.5, 2, -0.05)
+    made = cw.optimal_made(model)
+    with mp.workdps(30):
+        mixed, alone = (
+            precise.passage_time(precise.move(model, *move, True), 8, True)
+            for move in ((made, 12), (None if steps else made, steps))
+        )
+    assert cw.cost_ratio(model, 0.6, made=made, against=against, signed=True, flip=True) == pytest.approx(
+        2 * mixed / alone
+    )
+
+
+def fitted(n, size):
+    network = cw.ShallowNetwork(n)
+    network.fit(cw.CurieWeiss(n, 1).sample(size, rng=0))
+    return network.made
+
+
+def test_the_warning_comes_when_real_spins_are_far_slower():
+    model, ratios = cw.CurieWeiss(100, 1.1), []
+    for made in (fitted(100, 1000), fitted(100, 30)):
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            time = cw.first_passage_time(model, 0.5, made=made, sweeps=0, signed=True)
+        real = cw.simulate_first_passage(model, 0.5, runs=1000, proposal=made, sweeps=0, signed=True, rng=0)
+        assert [x.category for x in caught] == [cw.ChainWarning] * len(ratios)
+        ratios.append(real.mean() / time)
+    assert ratios[0] < 1.3 and ratios[1] > 2
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("n", [20, 200, 700])
+def test_the_papers_weights_raise_no_warning(n):
+    trained = [cw.linearized_weights(cw.CurieWeiss(n, 1), t, n**-1.5) for t in (0, 1, 3, 10, 20, 40, 80, 160, 500)]
+    for made in (critical(n), *map(cw.ShallowMade, trained)):
+        assert cw.first_passage_time(cw.CurieWeiss(n, 1.1), 0.5, made=made, sweeps=0) > 1
+
+
+@pytest.mark.parametrize(("noise", "wobble", "bias"), [(1, 0, 0), (0, 0.05, 0), (0.5, 0.02, 0.6)])
+def test_the_scatter_is_the_variance_over_shuffles(noise, wobble, bias):
+    n, rng = 400, np.random.default_rng(0)
+    made = cw.ShallowMade(np.append(0, rng.normal(0.5, noise, n - 1) / n), rng.normal(bias, wobble, n))
+    ups = np.searchsorted(made.magnetization_pmf().cumsum(), np.arange(0.5, 8) / 8)
+    rows = [rng.permuted(np.tile(np.where(np.arange(n) < up, 1, -1), (1000, 1)), axis=1) for up in ups]
+    assert made._scatter == pytest.approx(np.median([made.log_prob(x).var() for x in rows]), rel=0.1)

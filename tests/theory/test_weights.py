@@ -5,6 +5,7 @@ import reference
 from scipy.integrate import quad
 from scipy.optimize import brentq
 from scipy.special import comb
+from theory import precise
 
 import cwlib as cw
 
@@ -70,3 +71,63 @@ def test_the_first_weight_where_the_correlation_rounds_to_one(beta):
 def test_weights_vanish_when_spins_are_independent():
     assert not cw.optimal_weights(cw.CurieWeiss(50, 0)).any()
     assert not cw.infinite_size_weights(1, 10).any()
+
+
+@pytest.mark.parametrize("field", [0, -0.15])
+@pytest.mark.parametrize("p", [2, 3, 4])
+@pytest.mark.parametrize("n", [2, 8, 9])
+def test_the_best_network_matches_enumeration(n, p, field):
+    model, spins = cw.PSpin(n, 2.1, p, field), reference.states(n)
+    made, law, earlier = cw.optimal_made(model), precise.enumerated_gibbs(model), spins.cumsum(axis=1) - spins
+    surprise = spins - np.tanh(made.weights * earlier + made.biases)  # the loss is convex, so level means least
+    np.testing.assert_allclose([law @ surprise, law @ (surprise * earlier)], 0, atol=1e-11)
+    assert made.biases.any() != model.symmetric
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        cw.PSpin(12, 30, 2, 0.01),
+        cw.PSpin(12, 30, 3, -10),
+        cw.PSpin(13, 30, 4, 0.2),
+        cw.PSpin(13, 30, 100),
+        cw.PSpin(14, 9),
+    ],
+)
+def test_the_best_network_when_rare_events_fix_the_weights(model):
+    made = cw.optimal_made(model)
+    with mp.workdps(700):
+        law = precise.gibbs(model)
+        for site in range(model.n - 1, 0, -1):
+            up, down = law[1:] * np.arange(1, site + 2) / (site + 1), law[:-1] * np.arange(site + 1, 0, -1) / (site + 1)
+            law, inputs = up + down, np.array([range(-site, site + 1, 2), [1] * (site + 1)], dtype=object)
+            chance = np.array(
+                [1 / (1 + mp.exp(-2 * (mp.mpf(made.weights[site]) * x + made.biases[site]))) for x in inputs[0]]
+            )
+            hessian = mp.matrix((inputs * law * chance * (1 - chance) @ inputs.T).tolist())
+            assert mp.norm(mp.lu_solve(hessian, (inputs @ (up - law * chance)).tolist())) < 1e-8  # Newton's step
+
+
+@pytest.mark.parametrize("n", [2, 3, 150])
+@pytest.mark.parametrize("field", [1e-9, -0.01, 0.4, -10])
+@pytest.mark.parametrize("beta", [0, 1e-9, 1, 3, 30])
+def test_the_last_spin_in_a_field_is_exact(n, beta, field):
+    made = cw.optimal_made(cw.PSpin(n, beta, 2, field))
+    assert [made.weights[-1], made.biases[-1]] == pytest.approx([beta / n, beta * field], rel=1e-9, abs=1e-11)
+
+
+@pytest.mark.parametrize(
+    "model", [cw.PSpin(2000, 2.016254), cw.PSpin(5000, 2.7549, 4), cw.PSpin(300, 30, 99, -0.01), cw.PSpin(600, 1, 100)]
+)
+def test_no_nearby_network_is_better_in_a_large_system(model):
+    made = cw.optimal_made(model)
+    least = made.kl_divergence(model)
+    for x in (0.995, 1.005):
+        assert cw.ShallowMade(x * made.weights, made.biases / x).kl_divergence(model) >= least - 1e-11
+
+
+@pytest.mark.parametrize("find", [cw.optimal_weights, cw.approximate_weights, lambda x: cw.linearized_weights(x, 1, 1)])
+@pytest.mark.parametrize("model", [cw.PSpin(6, 1), cw.PSpin(6, 1, 2, 1e-9)])
+def test_weights_alone_need_symmetry(find, model):
+    with pytest.raises(ValueError, match="must be symmetric.*optimal_made"):
+        find(model)
