@@ -1,15 +1,29 @@
-settings: {n: 32, beta: 1.3, sizes: [12, 16, 24, 32], beta_hot: 0.5, accuracy: 0.03, repeats: 3}
+settings: {n: 32, beta: 1.3, sizes: [32, 64, 128, 256], beta_hot: 0.5, accuracy: 0.015, repeats: 3}
 claims:
   own-network:
-    statement: A network with a saturating term in its logit comes closer to the Gibbs law than any shallow MADE, and anneals correctly.
-    tolerance_reason: The gap is many times the sampling error of the divergence; 4.5 standard errors for $\log Z$.
+    statement: >-
+      For 32 spins at $\beta = 1.3$, a network with a saturating term in its field comes closer to the Gibbs law than any
+      shallow MADE, and anneals correctly.
+    tolerance_reason: 4.5 standard errors, for the divergence and for $\log Z$.
   slowing-shallow:
-    statement: For the shallow MADE with one rate, the steps to a fixed accuracy grow with $N$ at the transition, and stay few when hot.
-    tolerance_reason: We call up to three steps few; and three standard errors of the fit.
+    statement: >-
+      For the shallow MADE with one rate, the steps to a fixed error in nats grow in proportion to $N$ at the transition,
+      and do not grow when hot. The steps to a fixed share of the starting error level off at both.
+    note: Real descent goes to 256 spins. The levelling off at the transition is that of the linearized formula, at 16 384.
+    tolerance_reason: Nothing here is random. The formula leaves out the nonlinearity, and the exponents have finite-size corrections.
   slowing-removed:
-    statement: At the transition, the shallow MADE learns at once with per-weight rates, and slowly with Adam.
-    tolerance_reason: We call up to three steps immediate, and more than ten slow.
+    statement: At the transition, the shallow MADE with rates $1/H_\ell$ comes within 0.015 nats in at most two steps, from 32 to 256 spins.
+    tolerance_reason: Nothing here is random.
+  adam-momentum:
+    statement: >-
+      At the transition, from 32 to 256 spins, Adam trains the shallow MADE at least twice as fast without momentum as with
+      the default of 0.9, or as descent with one rate. Its steps still grow with $N$.
+    note: The check also compares the Adam typed in the chapter with torch's.
+    tolerance_reason: Nothing here is random. The two Adams may differ by rounding.
   slowing-deep:
-    statement: The deep MADE takes longer to learn at the transition than above it, with every optimizer.
-    note: It has more to learn there. We make no claim about its exponent.
-    tolerance_reason: A factor of 2 is well beyond the scatter of a mean over the seeds.
+    statement: >-
+      With one hidden layer, small first weights, unlimited data and 32 to 256 spins, the steps to a fixed error in nats grow
+      as $N^z$ with $z$ above 0.4 at the transition, and within 0.3 of zero when hot, for descent and for Adam. For a fixed
+      share of the starting error, $z$ is within 0.3 of zero at the transition too.
+    note: Every run is at a rate that beats both its neighbours. The check also repeats one size with batches four times as large.
+    tolerance_reason: Each bound is at least four standard errors from the exponents of trial runs on other seeds.
