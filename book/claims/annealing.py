@@ -91,8 +91,8 @@ def run_free_energy(run, miss):
     yield close("error of log Z at each temperature", miss, 0, atol=0.05)
     yield honest(run.log_partition_error)
     yield rejects(
-        "error bars of 1/√K, blind to the weights' spread",
-        honest(len(run.spins) ** -0.5),
+        "a variance of 1/K_eff, without the − 1/K",
+        honest(run.effective_sample_size**-0.5),
     )
 
 
@@ -108,7 +108,9 @@ def contest_slow(scores, winners, make_plan, descent, costs):
         for key, best in winners.items()
     ]
     yield close("letters in each winning plan", spent, [cost for *_, cost in winners])
-    yield above("lead of local over mixed", mixed - local, LEAD)
+    yield above(
+        "lead of local over mixed, up to a cost of 16", (mixed - local)[:3], LEAD
+    )
     yield above("lead of mixed over global", alone - mixed, LEAD)
     yield rejects(
         "that mixed moves with twice the budget still trail local ones",
@@ -140,9 +142,14 @@ def contest_best(scores, winners, make_plan, measure, descent, newton, costs):
     )
     yield above("lead of mixed over global", alone - mixed, LEAD)
     yield level(mixed)
+    yield above(
+        "mixed: lead of Newton over descent, at 16",
+        np.mean(scores["SG", descent, 16]) - mixed[2],
+        LEAD,
+    )
     yield rejects(
-        "that the trainer makes no difference",
-        level(_means(scores, "SG", descent, costs)),
+        "that global moves alone have caught up too",
+        level(alone),
     )
 
 

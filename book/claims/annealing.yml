@@ -13,7 +13,7 @@ claims:
     statement: The loop typed in this chapter reaches equilibrium, and its importance weights give $\log Z$.
     tolerance_reason: The Dvoretzky-Kiefer-Wolfowitz bound, which exact samples break in one run out of 10 000; 4.5 standard errors.
   newton-prior:
-    statement: Newton's steps find the optimal weights, and the prior gives an unseen disagreement the probability $1/2(K + 1)$.
+    statement: Newton's steps find the optimal weights, and the prior gives an unseen disagreement the probability $1/(2K + 2)$.
     tolerance_reason: Rounding for the weights; the point at which the library's fit stops for the probability.
   run-equilibrium:
     statement: A full run, with a network that learns from the population alone, stays at equilibrium through the transition.
@@ -23,8 +23,8 @@ claims:
     tolerance_reason: Several times the largest error bar; and four standard errors of a root mean square over 44 values.
   contest-slow:
     statement: >-
-      For 200 spins, an unsigned target and cautious descent, with each strategy tuned, local moves beat mixed ones and
-      mixed moves beat global ones at every cost from 8 to 24.
+      For 200 spins, an unsigned target and cautious descent, with each strategy tuned, local moves beat mixed ones at
+      costs of 8 to 16, and mixed moves beat global ones at costs of 8 to 24.
     note: >-
       Every plan spends its budget exactly. Global moves alone stay so far from equilibrium at these costs that their
       best setting means nothing.

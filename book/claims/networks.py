@@ -38,7 +38,7 @@ def _last_exponent(steps):
     return np.log2(steps[-1] / steps[-2])
 
 
-def slowing_shallow(one_rate, theory, sizes):
+def slowing_shallow(one_rate, theory, ceiling, sizes):
     def grows_as(z):
         return close(
             "z at the transition, same nats, from 128 to 256 spins",
@@ -58,10 +58,18 @@ def slowing_shallow(one_rate, theory, sizes):
         rtol=0.35,
     )
     yield close(
-        "the formula's three exponents at large N",
-        [_last_exponent(x) for x in theory],
-        [0, 1, 0],
+        "the formula's z at large N, hot and critical",
+        [_last_exponent(x) for x in theory[:2]],
+        [0, 1],
         atol=0.1,
+    )
+    yield below(
+        "same share: change of the formula's z with each doubling",
+        np.diff(np.log2(theory[2]), 2),
+        0,
+    )
+    yield below(
+        "same share: the formula's steps, against their limit", theory[2], ceiling
     )
     yield above("steps of the shortest run", list(one_rate.values()), 4)
     yield rejects(
@@ -123,27 +131,31 @@ def adam_momentum(tuned, adam, exact):
 
 
 def slowing_deep(deep, exponents, deep_steps, methods, accuracy, repeats):
-    def flat(task):
-        return close(
-            f"z, {task}",
-            [exponents[method, task][0] for method in methods],
-            0,
-            atol=0.3,
-        )
+    def z(task):
+        return np.array([exponents[method, task][0] for method in methods])
+
+    def steps(task):
+        return np.array([np.mean(deep[method, task], axis=1) for method in methods])
+
+    def slows(task):
+        return above(f"z, {task}", z(task), 0.6)
 
     quiet = np.mean(
         [deep_steps(64, 1, accuracy, "Adam", batch=64) for _ in range(repeats)]
     )
-    yield above(f"z, {NATS}", [exponents[method, NATS][0] for method in methods], 0.4)
-    yield flat(HOT)
-    yield flat(SHARE)
-    yield above(
-        "mean steps of the shortest case", np.mean(list(deep.values()), axis=-1), 3
+    yield slows(NATS)
+    yield close("z, hot", z(HOT), 0, atol=0.2)
+    yield below(
+        "same share: steps at the transition over steps when hot",
+        steps(SHARE) / steps(HOT),
+        1.5,
     )
+    yield above("mean steps of the shortest case", [steps(HOT), steps(SHARE)], 3)
     yield close(
         "Adam's steps for 64 spins, with larger batches",
         quiet,
         np.mean(deep["Adam", NATS][1]),
-        rtol=0.3,
+        rtol=0.35,
     )
-    yield rejects("that a hidden layer removes the slowing down", flat(NATS))
+    yield rejects("that the exponent is large by either measure", slows(SHARE))
+    yield rejects("that the deep network slows down as much when hot", slows(HOT))

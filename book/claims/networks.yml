@@ -8,22 +8,22 @@ claims:
   slowing-shallow:
     statement: >-
       For the shallow MADE with one rate, the steps to a fixed error in nats grow in proportion to $N$ at the transition,
-      and do not grow when hot. The steps to a fixed share of the starting error level off at both.
-    note: Real descent goes to 256 spins. The levelling off at the transition is that of the linearized formula, at 16 384.
+      and do not grow when hot. For a fixed share of the starting error, their exponent at the transition falls with $N$.
+    note: Real descent goes to 256 spins. Larger sizes, and the limit for a fixed share, come from the linearized formula.
     tolerance_reason: Nothing here is random. The formula leaves out the nonlinearity, and the exponents have finite-size corrections.
   slowing-removed:
     statement: At the transition, the shallow MADE with rates $1/H_\ell$ comes within 0.015 nats in at most two steps, from 32 to 256 spins.
     tolerance_reason: Nothing here is random.
   adam-momentum:
     statement: >-
-      At the transition, from 32 to 256 spins, Adam trains the shallow MADE at least twice as fast without momentum as with
+      At the transition, from 32 to 256 spins, Adam first brings the shallow MADE within 0.015 nats at least twice as fast without momentum as with
       the default of 0.9, or as descent with one rate. Its steps still grow with $N$.
     note: The check also compares the Adam typed in the chapter with torch's.
     tolerance_reason: Nothing here is random. The two Adams may differ by rounding.
   slowing-deep:
     statement: >-
       With one hidden layer, small first weights, unlimited data and 32 to 256 spins, the steps to a fixed error in nats grow
-      as $N^z$ with $z$ above 0.4 at the transition, and within 0.3 of zero when hot, for descent and for Adam. For a fixed
-      share of the starting error, $z$ is within 0.3 of zero at the transition too.
+      as $N^z$ with $z$ above 0.6 at the transition, and within 0.2 of zero when hot, for descent and for Adam. For a fixed
+      share of the starting error, the transition takes less than 1.5 times the steps of the hot phase.
     note: Every run is at a rate that beats both its neighbours. The check also repeats one size with batches four times as large.
-    tolerance_reason: Each bound is at least four standard errors from the exponents of trial runs on other seeds.
+    tolerance_reason: The bounds on $z$ lie several standard errors from the fits; the others allow for the scatter of a mean of three runs.
