@@ -204,16 +204,12 @@ def _hessian(counts: Counts, weights: Floats) -> Floats:
 
 def _with_prior(counts: Counts, strength: float, signs: tuple[int, ...]) -> Counts:
     """Add, after each position's counts, one imagined spin that half agrees and half opposes its typical sum."""
-    typical, index = (
-        np.sqrt(np.maximum(_hessian(counts, np.zeros(counts.n)), 1)),
-        np.arange(counts.n).repeat(len(signs)),
-    )
-    slots, share = np.searchsorted(counts.position, index, "right"), strength / (2 * len(signs))
-    old, new = (
-        (counts.position, counts.size, counts.agree, counts.oppose),
-        (index, np.outer(typical, signs).ravel(), share, share),
-    )
-    return Counts(counts.n, *(np.insert(column, slots, extra) for column, extra in zip(old, new, strict=True)))
+    typical = np.outer(np.sqrt(np.maximum(_hessian(counts, np.zeros(counts.n)), 1)), signs).ravel()
+    index, share = np.arange(counts.n).repeat(len(signs)), strength / (2 * len(signs))
+    slots = np.searchsorted(counts.position, index, "right")
+    agree, oppose = np.insert([counts.agree, counts.oppose], slots, share, axis=1)
+    position, size = np.insert(counts.position, slots, index), np.insert(counts.size, slots, typical)
+    return Counts(counts.n, position, size, agree, oppose)
 
 
 def _newton(counts: Counts) -> tuple[Floats, int]:
