@@ -44,8 +44,8 @@ def read_instance(path: Any, first: int | None, n: int | None, drop_unused: bool
             raise refuse(line, f"the bond or field {pair} is given twice, first on line {earlier}; give it once")
         else:
             values.append(numbers[2])
-    if not lines:
-        raise ValueError(f"{path} has no line of the form i j J")
+    if len({site for pair in lines for site in pair}) < 2:
+        raise ValueError(f"{path} needs lines of the form i j J, on at least 2 spins")
     ends, where = np.array(list(lines)).T, list(lines.values())
     (i, j), bonds, labels = ends[:, 0], np.count_nonzero(ends[0] != ends[1]), np.unique(ends)
     if not header and i == j == labels[-1] and values[0] == len(lines) - 1 > 1:

@@ -1,5 +1,6 @@
 """Exact answers on a graph of small treewidth, from the tree decomposition in dwave-samplers."""
 
+import heapq
 import pickle
 import subprocess
 import sys
@@ -9,10 +10,10 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array, triu
 
-from .._checks import MAX_N, Floats, Spins
+from .._checks import Floats, Spins
 from .base import IntractableError
 
-_MAX_WIDTH, _MAX_ENTRIES = 25, 2**27  # the solver's own limit, and a gigabyte of tables
+_MAX_WIDTH, _MAX_ENTRIES, _MAX_SITES = 25, 2**27, 10_000  # the solver's limit; a gigabyte; its time grows as n²
 # The solver recurses once for each site, so it gets a thread with a deep stack.
 _CHILD = """import concurrent.futures as c, pickle, sys, threading
 sys.path[:] = sys.argv[1:]; threading.stack_size(2**27)
@@ -30,23 +31,19 @@ class Tree:
     """The cheapest of three orders in which to sum over the spins: as numbered, breadth first, and least fill."""
 
     def __init__(self, couplings: csr_array, fields: Floats) -> None:
-        from dwave.samplers.tree.utilities import min_fill_heuristic
         from scipy.sparse.csgraph import reverse_cuthill_mckee
 
         n, self.entries = len(fields), np.inf
-        if n <= MAX_N and couplings.nnz <= 2 * _MAX_WIDTH * n:
-            self.bqm = to_dimod(couplings, fields)
-            orders = [list(range(n)), reverse_cuthill_mckee(couplings, True).tolist()]
-            if n <= 400 or (n <= 1500 and couplings.nnz <= 4 * n):  # beyond, the search alone takes seconds
-                orders.append(min_fill_heuristic(self.bqm)[1])
-            self.entries, self.order = min((_entries(couplings[order][:, order]), order) for order in orders)
+        if n <= _MAX_SITES and couplings.nnz <= 2 * _MAX_WIDTH * n:
+            ranks = np.arange(n), np.argsort(reverse_cuthill_mckee(couplings, True)), None
+            self.entries, self.order = min(_plan(couplings, rank) for rank in ranks)
         if self.entries > _MAX_ENTRIES:
             raise IntractableError(
                 f"no exact method fits these {n} spins: the limit is a treewidth of {_MAX_WIDTH}, 1 GB of tables and "
-                f"{MAX_N} spins (an open 20 × 20 lattice, or 26 fully coupled spins), unless the model is a uniform "
+                f"{_MAX_SITES} spins (an open 20 × 20 lattice, or 26 fully coupled spins), unless the model is a uniform "
                 "ferromagnet on a torus, numbered row by row, with no field. The samplers still work on it."
             )
-        self.scale = float((abs(couplings).sum(axis=1) + abs(fields)).max()) or 1.0
+        self.bqm, self.scale = to_dimod(couplings, fields), float(max(abs(couplings).sum(axis=1) + abs(fields))) or 1.0
 
     def log_partition(self, beta: float) -> float:
         return self._run([beta])[0][0]
@@ -75,17 +72,31 @@ class Tree:
         return pickle.loads(child.stdout)
 
 
-def _entries(couplings: csr_array) -> float:
-    """The size of all the tables made in summing over the spins from first to last; inf if one is too wide."""
-    total, inherited = 0, dict[int, set[int]]()
-    for site in range(couplings.shape[0]):
-        bonded = couplings.indices[couplings.indptr[site] : couplings.indptr[site + 1]].tolist()
-        later = {other for other in inherited.pop(site, set()).union(bonded) if other > site}
-        if len(later) > _MAX_WIDTH:
-            return np.inf
-        total += 2 ** len(later)
-        inherited.setdefault(min(later, default=-1), set()).update(later)
-    return total
+def _plan(couplings: csr_array, rank: Any) -> tuple[float, list[int]]:
+    """The size of all tables, and the order: by `rank`, or by least fill. dwave's own search cannot give up early."""
+    linked, total, order = [set(row) for row in couplings.tolil().rows], 0, list[int]()
+
+    def key(site: int) -> float:
+        if rank is not None or len(near := linked[site]) > _MAX_WIDTH:
+            return np.inf if rank is None else int(rank[site])
+        return sum(len(near) - 1 - len(near & linked[other]) for other in near)
+
+    keys = {site: key(site) for site in range(len(linked))}
+    heap = sorted((value, site) for site, value in keys.items())
+    while keys:
+        value, site = heapq.heappop(heap)
+        if keys.get(site) == value:  # else the entry is out of date
+            if len(linked[site]) > _MAX_WIDTH or (total := total + 2 ** len(linked[site])) > _MAX_ENTRIES:
+                return np.inf, []
+            del keys[site]
+            order.append(site)
+            for other in linked[site]:
+                linked[other] |= linked[site]
+                linked[other] -= {site, other}
+            for other in linked[site] if rank is None else ():
+                keys[other] = key(other)
+                heapq.heappush(heap, (keys[other], other))
+    return total, order
 
 
 def _solve(bqm: Any, order: list[int], betas: list[float], size: int, seed: int) -> tuple[list[float], Spins]:

@@ -150,18 +150,19 @@ class Ising:
     def local_moves(self, spins: Spins, steps: int, rng: np.random.Generator) -> None:
         """What :func:`metropolis` calls, after checking its arguments.
 
-        In a call of 50 sweeps or more on over 16 spins, groups of 64 rows share their sites, but not their coins, until
-        the last 3 sweeps. Each row keeps its exact law, and independent rows in equilibrium stay independent. Copies
-        of one configuration may part more slowly: shorter calls share nothing.
+        In a call of 50 sweeps or more, groups of 64 rows may share their sites, but not their coins, in all but the
+        first and last 3 sweeps. Each row keeps its exact law, and independent rows in equilibrium stay independent.
+        Cold copies of one configuration can stay somewhat alike; shorter calls share nothing.
         """
         if spins.shape[1:] != (n := self.n,):
             raise ValueError(f"spins must have shape (size, {n}), got {spins.shape}")
         lanes, work, shared = kernels.LANES, self._graph.work, (self.beta, self._graph.table)
-        if steps >= 50 * n and n > 16 and (cut := len(spins) // lanes * lanes) and spins.flags.c_contiguous:
+        if steps >= 50 * n and 16 < n < 30_000 and (cut := len(spins) // lanes * lanes) and spins.flags.c_contiguous:
+            self.local_moves(spins, 3 * n, rng)  # where coins do not matter, only sites of their own can part two rows
             groups = spins[:cut].reshape(-1, lanes, n), streams(rng, cut).reshape(-1, lanes)
-            over_steps(kernels.metropolis_in_lanes, steps - 3 * n, lanes * work, groups, *shared)
-            self.local_moves(spins[cut:], steps - 3 * n, rng)
-            steps = 3 * n  # a spin in no field flips whenever it is chosen, so only sites of its own can free it
+            over_steps(kernels.metropolis_in_lanes, steps - 6 * n, lanes * work, groups, *shared)
+            self.local_moves(spins[cut:], steps - 6 * n, rng)
+            steps = 3 * n
         over_steps(kernels.metropolis, steps, work, (spins, streams(rng, len(spins))), *shared)
 
     def _exact(self, name: str) -> float:
@@ -196,7 +197,7 @@ class _Graph:
             raise ValueError("couplings must be symmetric; if J holds each bond once, pass J + J.T")
         self.couplings = (matrix + matrix.T) / 2
         self.couplings.sum_duplicates()
-        self.work = 1 + self.couplings.nnz // (8 * n)
+        self.work = 1 + self.couplings.nnz // (8 * n) + min(n // 30_000, 16)  # a large graph misses the cache
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _Graph, (self.couplings, self.fields)
