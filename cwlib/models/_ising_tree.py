@@ -40,10 +40,12 @@ class Tree:
         if self.entries > _MAX_ENTRIES:
             raise IntractableError(
                 f"no exact method fits these {n} spins: the limit is a treewidth of {_MAX_WIDTH}, 1 GB of tables and "
-                f"{_MAX_SITES} spins (an open 20 × 20 lattice, or 26 fully coupled spins), unless the model is a uniform "
-                "ferromagnet on a torus, numbered row by row, with no field. The samplers still work on it."
+                f"{_MAX_SITES} spins (an open 20 × 20 lattice, or 26 fully coupled spins), unless the model is a "
+                "uniform ferromagnet on a torus, numbered row by row, with no field. The samplers still work on it."
             )
-        self.bqm, self.scale = to_dimod(couplings, fields), float(max(abs(couplings).sum(axis=1) + abs(fields))) or 1.0
+        # The solver would leave out a spin with no bond and no field, so that one gets a field of no consequence.
+        sizes = abs(couplings).sum(axis=1) + abs(fields)
+        self.bqm, self.scale = to_dimod(couplings, fields + 1e-300 * (sizes == 0)), float(sizes.max()) or 1.0
 
     def log_partition(self, beta: float) -> float:
         return self._run([beta])[0][0]
@@ -103,4 +105,4 @@ def _solve(bqm: Any, order: list[int], betas: list[float], size: int, seed: int)
     from dwave.samplers import TreeDecompositionSampler
 
     runs = [TreeDecompositionSampler().sample(bqm, size, order, beta, marginals=False, seed=seed) for beta in betas]
-    return [run.info["log_partition_function"] for run in runs], runs[0].record.sample.astype(np.int8)
+    return [float(run.info["log_partition_function"]) for run in runs], runs[0].record.sample.astype(np.int8)

@@ -6,6 +6,7 @@ import subprocess
 import sys
 
 import dimod
+import mpmath as mp
 import numpy as np
 import pytest
 from reference import agrees, follows, states
@@ -82,7 +83,20 @@ def test_published_values_of_the_critical_torus():
     for model in cw.Ising.square(16, CRITICAL), cw.Ising(torus(16, 16), CRITICAL):
         assert -model.log_partition() / CRITICAL / 256 == pytest.approx(-2.115326187918354, abs=1e-13)
         assert model.mean_energy() / 256 == pytest.approx(-1.453064852813476, abs=1e-12)
-        assert specific_heat(model) == pytest.approx(1.497069162412351, abs=1e-10)
+
+
+def test_the_specific_heat_of_the_critical_torus():
+    """Against Kaufman's formula as it is printed, differentiated twice in 40 digits."""
+
+    def log_partition(beta):
+        angles = [mp.acosh(mp.cosh(2 * beta) ** 2 / mp.sinh(2 * beta) - mp.cospi(k / 16)) for k in range(1, 32)]
+        angles = [2 * beta + mp.log(mp.tanh(beta)), *angles]
+        terms = [mp.fprod(2 * f(8 * angle) for angle in angles[odd::2]) for f in (mp.cosh, mp.sinh) for odd in (0, 1)]
+        return mp.log((2 * mp.sinh(2 * beta)) ** 128 * mp.fsum(terms) / 2)
+
+    with mp.workdps(40):
+        expected = float(CRITICAL**2 * mp.diff(log_partition, CRITICAL, 2) / 256)
+    assert specific_heat(cw.Ising.square(16, CRITICAL)) == pytest.approx(expected, abs=1e-10)
 
 
 def test_a_large_torus_has_onsagers_free_energy():

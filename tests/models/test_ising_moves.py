@@ -7,7 +7,7 @@ import numba
 import numpy as np
 import pytest
 from reference import SIGMAS, agrees, follows, states
-from scipy import sparse, stats
+from scipy import stats
 
 import cwlib as cw
 from cwlib import _compiled
@@ -53,9 +53,8 @@ def test_an_error_of_half_a_percent_in_beta_shows(dense, sweeps):
 def test_rare_flips_come_at_the_right_rate(sweeps):
     """The chance lies inside the first bin of the coin, and the count of flips tells the number of attempts."""
     n, chance = 20, 5e-4
-    model = cw.Ising(sparse.diags([np.tile([50.0, 0], 10)[:-1]] * 2, [1, -1]), 1, np.tile([0, 0], 10))
-    frozen = cw.metropolis(model, np.ones((640, n)), sweeps * n, rng=0)
-    assert (frozen == 1).all()
+    frozen = cw.Ising(np.kron(np.eye(10), [[0, 1e6], [1e6, 0]]), 30)
+    assert (cw.metropolis(frozen, np.ones((640, n)), sweeps * n, rng=0) == 1).all()
     pair = -np.log(chance) / 2 * np.array([[0, 1], [1, 0]])
     attempt = (np.eye(4) * 9 + one_attempt(pair, np.zeros(2), 1)) / 10
     law = np.linalg.matrix_power(attempt, sweeps * n)[3]
@@ -64,11 +63,10 @@ def test_rare_flips_come_at_the_right_rate(sweeps):
     assert agrees(flipped, law[0]) and not agrees(flipped, 1.1 * law[0])
 
 
-@pytest.mark.parametrize("steps", [0, 1, 256, 257, 1000, 1001])
+@pytest.mark.parametrize("steps", [0, 1, 256, 257, 2000, 2001])
 def test_every_row_makes_exactly_the_steps_asked_for(steps, monkeypatch):
     """Every attempt flips a spin at β = 0, so the product of the spins is the parity of their number."""
     model = cw.Ising.edwards_anderson(3, 0, dimension=3, rng=0)
-    steps += 1000 * (steps > 999)
     spins = cw.metropolis(model, np.ones((70, 27)), steps, rng=0)
     assert (spins.prod(axis=1) == (-1) ** steps).all()
     monkeypatch.setattr(_compiled, "_CHUNK_WORK", 101)
