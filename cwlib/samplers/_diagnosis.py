@@ -25,7 +25,7 @@ _LEAST_OVERLAP = 100  # draws' worth of common ground with a reference, below wh
 
 def verify(proposal: Proposal, n: int, size: int, rng: Seed = 20_250_530) -> list[str]:
     """Raise ProposalError if two calls for `size` draws show a bug. Return the doubts that they cannot settle."""
-    rng = np.random.default_rng(rng)
+    rng = check.generator(rng)
     return examine(proposal, draw(proposal, size, n, rng), draw(proposal, size, n, rng), rng)
 
 
@@ -97,7 +97,7 @@ def _mismatch(where: str) -> ProposalError:
 
 def _check_independence(first: Batch, second: Batch, rng: np.random.Generator) -> None:
     """Rows must be uncorrelated at every lag, and recur in their own call as often as in the next."""
-    spins, logs = (np.concatenate(parts) for parts in zip(first, second, strict=True))
+    spins, logs = np.vstack([first[0], second[0]]), np.append(first[1], second[1])
     size, totals = len(first[0]), total_spin(spins)
     traits = np.vstack([totals, np.abs(totals), logs, spins[:, np.linspace(0, spins.shape[1] - 1, 4, dtype=int)].T])
     traits = traits > traits.mean(axis=1, keepdims=True) + 1e-3  # rounding may depend on the place in a batch
@@ -158,11 +158,11 @@ def _references(spins: Spins, known: tuple[Reference, ...], rng: np.random.Gener
         for _ in range(15):
             step = 0.7 * step + np.tril((spins - np.tanh(white @ weights.T)).T @ white) / size
             weights += step
-        weights, others = 2.0 * np.tril(weights @ whiten), np.ones((n + 1, size))
+        fitted, others = 2.0 * np.tril(weights @ whiten), np.ones((n + 1, size))
         for site in range(n):
-            others[site + 1] = np.where(weights[site, : site + 1] @ others[: site + 1] > rng.logistic(size=size), 1, -1)
-        drawn, biases, weights = others[1:].T.astype(np.int8, order="C"), weights[:, 0], weights[:, 1:]
-        yield drawn, lambda x: log_expit(x * (biases + x[:, :-1] @ weights.T)).sum(axis=1, dtype=float)
+            others[site + 1] = np.where(fitted[site, : site + 1] @ others[: site + 1] > rng.logistic(size=size), 1, -1)
+        drawn = others[1:].T.astype(np.int8, order="C")
+        yield drawn, lambda x: log_expit(x * (fitted[:, 0] + x[:, :-1] @ fitted[:, 1:].T)).sum(axis=1, dtype=float)
 
 
 def _compare(proposal: Proposal, spins: Spins, logs: Floats, reference: Reference, rng: np.random.Generator) -> float:
