@@ -152,7 +152,7 @@ class Ising:
 
         In a call of 50 sweeps or more, groups of 64 rows may share their sites, but not their coins, in all but the
         first and last 3 sweeps. Each row keeps its exact law, and independent rows in equilibrium stay independent.
-        Cold copies of one configuration can stay somewhat alike; shorter calls share nothing.
+        Out of equilibrium, a weak correlation between rows may remain. Shorter calls share nothing.
         """
         if spins.shape[1:] != (n := self.n,):
             raise ValueError(f"spins must have shape (size, {n}), got {spins.shape}")
