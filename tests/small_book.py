@@ -1,9 +1,10 @@
 """A tiny book on which to try the build."""
 
+import json
 import os
 import shutil
 import subprocess
-import sys
+import sysconfig
 from pathlib import Path
 
 import nbformat
@@ -23,6 +24,15 @@ def read_notebooks(root):
     return {path.stem: nbformat.read(path, 4) for path in paths}, Path(contents.root.docname).name
 
 
+def tagged(source, *tags):
+    return nbformat.v4.new_code_cell(source, metadata={"tags": list(tags)})
+
+
+def notebook(title, *cells):
+    cells = [tagged(cell) if isinstance(cell, str) else cell for cell in cells]
+    return nbformat.v4.new_notebook(cells=[nbformat.v4.new_markdown_cell(f"# {title}"), *cells])
+
+
 class SmallBook:
     """Two tiny chapters, with the real book's configuration, in a folder with an awkward name."""
 
@@ -31,10 +41,10 @@ class SmallBook:
         self.site = self.root / "_build" / "html"
         shutil.copytree(ROOT / "book" / "_static", self.root / "book" / "_static")
         shutil.copy(ROOT / "_config.yml", self.root)
-        self.write("_toc.yml", "format: jb-book\nroot: book/index\nchapters: [file: book/one, file: book/two]")
+        self.contents("one", "two")
         self.write("book/references.bib", "")
         self.write("book/index.md", "# Home\n\nSo: <!-- totals -->\n\n<!-- paper_claims -->\n\n<!-- run -->")
-        self.write("book/claims/one.yml", yaml.dump({"settings": {"x": 1}, "claims": {"double": CLAIM}}))
+        self.claims("book/claims/one.yml", "double")
         self.chapter("one", SETUP, CHECK)
         self.chapter("two", "print('second chapter', 'ran')")
 
@@ -42,18 +52,27 @@ class SmallBook:
         (self.root / name).parent.mkdir(parents=True, exist_ok=True)
         (self.root / name).write_text(text, encoding="utf-8")
 
-    def chapter(self, name, *sources):
-        parameters = nbformat.v4.new_code_cell("x = 1\nsizes = [1, 2]\nseed = 0", metadata={"tags": ["parameters"]})
-        cells = [nbformat.v4.new_markdown_cell(f"# {name}"), parameters]
-        notebook = nbformat.v4.new_notebook(cells=cells + [nbformat.v4.new_code_cell(code) for code in sources])
-        notebook.metadata["language_info"] = {"name": "python"}
-        self.write(f"book/{name}.ipynb", nbformat.writes(notebook))
+    def contents(self, *entries):
+        chapters = [entry if isinstance(entry, dict) else {"file": f"book/{entry}"} for entry in entries]
+        self.write("_toc.yml", yaml.dump({"format": "jb-book", "root": "book/index", "chapters": chapters}))
 
-    def start(self, *arguments, **variables):
+    def claims(self, name, *ids):
+        self.write(name, yaml.dump({"settings": {"x": 1}, "claims": {claim: dict(CLAIM) for claim in ids}}))
+
+    def chapter(self, name, *sources, parameters="x = 1\nsizes = [1, 2]\nseed = 0"):
+        self.write(f"book/{name}.ipynb", nbformat.writes(notebook(name, tagged(parameters, "parameters"), *sources)))
+
+    def page(self, name):
+        return (self.site / "book" / f"{name}.html").read_text(encoding="utf-8")
+
+    def report(self):
+        return json.loads((self.site / "report.json").read_text(encoding="utf-8"))
+
+    def start(self, *arguments, program="cwlib", **variables):
         environment = {name: value for name, value in os.environ.items() if not name.startswith("GITHUB_")} | variables
-        command = [Path(sys.executable).with_name("cwlib"), "build", *arguments]
-        options = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
-        return subprocess.Popen(command, cwd=self.root, env=environment, **options)
+        command = [Path(sysconfig.get_path("scripts"), program), "build", *arguments]
+        options = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "encoding": "utf-8"}
+        return subprocess.Popen(command, cwd=self.root, env=environment | {"PYTHONIOENCODING": "utf-8"}, **options)
 
     def build(self, *arguments, **variables):
         process = self.start(*arguments, **variables)

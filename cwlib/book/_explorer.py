@@ -68,4 +68,6 @@ class Explorer:
 
 def _canvas(dpi: int) -> FigureCanvasAgg:
     """One serves all frames, since it remembers the text and formulas that it has laid out."""
-    return FigureCanvasAgg(Figure(figsize=(7, 2.8), dpi=dpi, layout="none"))
+    figure = Figure(figsize=(7, 2.8), dpi=dpi)
+    figure.set_layout_engine("none")
+    return FigureCanvasAgg(figure)

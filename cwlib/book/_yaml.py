@@ -46,7 +46,7 @@ class _Loader(yaml.SafeLoader):
         if node.style:
             return str(node.value)
         text = Unquoted(self.construct_scalar(node))
-        rest = node.end_mark.buffer[node.end_mark.pointer :].partition("\n")[0]
+        rest = node.end_mark.buffer[node.end_mark.pointer :].partition("\n")[0].rstrip("\0")
         text.comment = rest if rest.lstrip().startswith("#") else ""
         return text
 

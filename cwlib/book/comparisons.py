@@ -39,7 +39,8 @@ def close(
     >>> close("slope", [1.01, 0.97], 1, atol=0.05).computed
     0.97
     """
-    return _worst(quantity, "close", computed, expected, np.asarray(atol) + rtol * np.abs(expected))
+    with np.errstate(invalid="ignore"):  # an infinite expectation fails the comparison, with no warning
+        return _worst(quantity, "close", computed, expected, np.asarray(atol) + rtol * np.abs(expected))
 
 
 def below(quantity: str, computed: ArrayLike, bound: ArrayLike) -> Comparison:

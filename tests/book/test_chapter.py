@@ -1,20 +1,27 @@
 import csv
+import re
+from pathlib import Path
 
 import matplotlib as mpl
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
-from small_book import SmallBook
+from small_book import ROOT, SmallBook
 
-from cwlib.book import Chapter, _claims, above, below, close
+from cwlib.book import Chapter, _claims, above, below, close, rejects
 from cwlib.book._explorer import Explorer
 from cwlib.book._figures import plotted_numbers
+from cwlib.book._sources import BUILDING
 
 
 @pytest.fixture
-def judge(tmp_path, monkeypatch):
+def shown():
+    return []
+
+
+@pytest.fixture
+def judge(tmp_path, monkeypatch, shown):
     """Check the small book's claim with some parameters, and give the verdict."""
-    shown = []
     monkeypatch.chdir(SmallBook(tmp_path).root / "book")
     monkeypatch.setattr(
         "cwlib.book.chapter.display", lambda _, metadata: shown.append(metadata["claims"][0]["verdict"])
@@ -41,18 +48,60 @@ def test_other_settings_give_neither_a_crash_nor_a_pass(judge, parameters):
     assert judge(lambda: 1 / 0, **parameters) == "not checked"
 
 
-def test_a_list_of_claims_is_read_in_utf16_and_refused_if_incomplete(tmp_path):
-    (tmp_path / "claims").mkdir()
-    path, text = (
-        tmp_path / "claims" / "one.yml",
-        "settings: {}\nclaims: {a: {statement: Pólya, tolerance_reason: None.}}",
+def test_a_check_must_reject_its_wrong_theory_with_finite_numbers(judge):
+    for wrong, verdict in [(2, "reproduced"), (1, "failed"), (np.nan, "failed"), (np.inf, "failed")]:
+        findings = [close("x", 1, 1), rejects("another x", close("x", 1, wrong))]
+        assert judge(findings.copy, x=1) == verdict
+    assert judge(lambda: [rejects("another x", close("x", 1, 2))], x=1) == "failed"
+    for evidence in (lambda: None, lambda: [True], lambda: rejects("another x", False)):
+        with pytest.raises(TypeError, match="what close, below"):
+            judge(evidence, x=1)
+
+
+def test_verify_gives_a_check_the_chapters_variables(judge, shown):
+    def verify(*claims, **variables):
+        Chapter("one", {"x": 1} | variables).verify(*claims)
+        return shown.pop()
+
+    with pytest.raises(ValueError, match="claims/one.py must define the function double"):
+        verify("double")
+    Path("claims/one.py").write_text("from cwlib.book import *\ndef double(y, goal=2):\n    yield close('y', y, goal)")
+    assert (verify("double", y=2), verify("double", y=3), verify("double", x=2)) == (
+        "reproduced",
+        "failed",
+        "not checked",
     )
-    path.write_text(text, encoding="utf-16")
-    assert _claims.load(tmp_path, "one")[1]["a"].statement == "Pólya"
-    for wrong in ("", "statement: ,", "statement: x, verdict: reproduced,"):
-        path.write_text(text.replace("statement: Pólya,", wrong))
-        with pytest.raises(ValueError, match="claims/one.yml must hold"):
-            _claims.load(tmp_path, "one")
+    with pytest.raises(NameError, match="needs y, which the chapter has not defined"):
+        verify("double")
+    for claims in ([], [["double"]]):
+        with pytest.raises(TypeError, match="one or more ids"):
+            verify(*claims)
+
+
+def test_a_failed_verdict_is_unfolded():
+    claim = _claims.Claim("a", "A.", "None.", verdict="confirmed")
+    good, bad = claim.judged([close("x", 1, 1)]), claim.judged([close("x", 1, 2)])
+    assert _claims.folded([good]).startswith('<details class="verdicts"><summary>✓ 1 claim confirmed<')
+    assert '"verdicts" open><summary>✓ 2 claims confirmed · ✗ 1 claim failed<' in _claims.folded([good, bad, good])
+
+
+def test_a_setting_that_no_run_could_meet_stops_a_build(judge, monkeypatch):
+    monkeypatch.setenv(BUILDING, str(Path.cwd()))
+    with pytest.raises(NameError, match="name x, which the chapter has not defined"):
+        judge(list)
+    listing = Path("claims/one.yml").read_text()
+    Path("claims/one.yml").write_text(listing.replace("x: 1", "x: 0,5"))
+    with pytest.raises(ValueError, match="give the text '0,5' for x"):
+        judge(list, x=0.5)
+    Path("claims/one.yml").write_text(listing.replace("x: 1", "x: [[1e-3], [2, 3]]"))
+    assert judge(lambda: close("x", 1, 1), x=(np.array([0.001]), range(2, 4))) == "reproduced"
+
+
+def test_a_notebook_on_its_own_finds_the_claims_that_came_with_cwlib(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("model.ipynb").touch()
+    with mpl.rc_context():
+        assert Chapter("model", {})._claims == _claims.load(ROOT / "book", "model")[1] != {}
 
 
 def test_the_entry_closest_to_failing_is_reported():
@@ -83,6 +132,17 @@ def test_the_csv_holds_the_plotted_numbers_and_no_guides():
         ["a", "a, b", "", "", "1", "0.333333333333", ""],
         ["b", "c", "t", "J", "2", "5", "0.5"],
     ]
+
+
+def test_a_frame_keeps_nothing_of_the_one_before():
+    def draw(axes, value):
+        axes.plot([0, 1])
+        if value:
+            axes.twinx().plot([1, 0])
+            axes.figure.text(0.5, 0.5, "note")
+
+    frames = re.findall(r'src="(.*?)"', Explorer(draw, [0, 1, 0], "x", "Alt.", start=0).static_html())
+    assert frames[0] == frames[2] != frames[1]
 
 
 def test_an_explorer_redraws_when_live_and_keeps_its_label_as_text():

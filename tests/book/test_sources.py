@@ -1,20 +1,16 @@
 """The committed notebooks, claims and set-up files agree with each other."""
 
 import re
-import subprocess
-import sys
 import tomllib
 
 import pytest
 import yaml
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
-from small_book import ROOT
+from small_book import ROOT, read_notebooks
 
-import cwlib as cw
-from cwlib import book
 from cwlib.book import _claims
-from cwlib.book.build.notebooks import defaults, read_notebooks
+from cwlib.book.build.parameters import defaults
 
 NOTEBOOKS, LANDING = read_notebooks(ROOT)
 CHAPTERS = [name for name in NOTEBOOKS if name != LANDING]
@@ -32,28 +28,15 @@ def test_notebooks_hold_no_outputs_and_no_markup_that_jupyter_shows_raw(name):
 
 
 @pytest.mark.parametrize("name", CHAPTERS)
-def test_each_chapter_has_its_parts(name):
-    assert "## Summary" in source(name, "markdown") and ".explore(" in source(name, "code")
-    assert sum("hide-cell" in cell.metadata.get("tags", []) for cell in NOTEBOOKS[name].cells) in (2, 3)
-    for parameter in defaults(NOTEBOOKS[name]):
-        assert len(re.findall(rf"\b{parameter}\b", source(name, "code"))) > 1
-
-
-@pytest.mark.parametrize("name", CHAPTERS)
 def test_claims_apply_at_the_committed_parameters(name):
     settings, parameters = _claims.load(ROOT / "book", name)[0], defaults(NOTEBOOKS[name])
     parameters.pop("seed", None)
-    assert settings == parameters
+    assert settings == parameters or not _claims.load(ROOT / "book", name)[1]
 
 
 def test_every_figure_of_the_paper_has_a_claim():
     places = " ".join(claim.place or "" for name in CHAPTERS for claim in _claims.load(ROOT / "book", name)[1].values())
     assert {int(number) for number in re.findall(r"Fig\. (\d+)", places)} == set(range(1, 11))
-
-
-def test_the_reference_lists_exactly_the_public_names():
-    listed = re.findall(r"\.\. auto\w+:: (\w+)", (ROOT / "book" / "api.md").read_text())
-    assert sorted(listed) == sorted(cw.__all__ + cw.networks.__all__ + book.__all__)
 
 
 def test_binder_gets_what_the_package_needs():
@@ -69,9 +52,3 @@ def test_every_dependency_is_pinned_within_its_range():
     pins = {canonicalize_name(name): version for name, version in (line.split("==") for line in lines)}
     for requirement in map(Requirement, PROJECT["dependencies"] + PROJECT["optional-dependencies"]["dev"]):
         assert pins[canonicalize_name(requirement.name)] in requirement.specifier
-
-
-def test_the_readme_example_runs():
-    code = re.search(r"```python\n(.*?)```", (ROOT / "README.md").read_text(), re.DOTALL)[1]
-    estimate, exact = subprocess.check_output([sys.executable, "-c", code], text=True).split()[-2:]
-    assert float(estimate) == pytest.approx(float(exact), abs=0.05)

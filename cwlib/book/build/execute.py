@@ -74,6 +74,7 @@ class Kernels:
 
     def __enter__(self) -> "Kernels":
         logging.getLogger("papermill").setLevel(logging.CRITICAL)  # failures are reported here, with their place
+        self._switch_interval = sys.getswitchinterval()
         sys.setswitchinterval(0.0005)  # or a kernel waits for its next cell while Sphinx holds the interpreter
         self._futures = {notebook.page: self._pool.submit(self._job, notebook) for notebook in self._notebooks}
         return self
@@ -82,6 +83,7 @@ class Kernels:
         with uninterrupted():
             self._stop(BuildError("the build has ended"))
             self._pool.shutdown(cancel_futures=True)
+            sys.setswitchinterval(self._switch_interval)
 
     def outcome(self, notebook: Notebook) -> Outcome:
         """Wait for `notebook`. Raise if it fails, or if another chapter does meanwhile."""
@@ -173,7 +175,7 @@ class _Kernel:
                     warnings.append(
                         f"Cell {cell.metadata.number} sets {name} again: from there on it is not {self.given[name]}."
                     )
-                elif output.get("name") == "stderr" and not {"remove-stderr"} & set(cell.metadata.tags):
+                elif output.get("name") == "stderr" and "remove-stderr" not in cell.metadata.tags:
                     print(f"{self._place(cell)} warns: {output.text.strip()}", file=sys.stderr)
         for warning in warnings:
             print(f"chapter {self.notebook.name} warns: {warning}", file=sys.stderr)
@@ -199,12 +201,18 @@ class _Kernel:
 
     def _run(self, content: Any, timeout: int | None) -> None:
         started = []
+
+        def refuse_exit(cell: Any, cell_index: int, execute_reply: dict[str, Any]) -> None:
+            if any(x.get("source") == "ask_exit" for x in execute_reply["content"].get("payload", [])):
+                raise BuildError(f"{self._place(cell)}: it ends the kernel\n{cell.source}")
+
         try:
             NBClientEngine.execute_notebook(
                 content,
                 "python3",
                 progress_bar=False,
                 on_cell_execute=lambda cell, cell_index: started.append(cell),
+                on_cell_executed=refuse_exit,
                 execution_timeout=timeout,
                 km=self.manager,
             )

@@ -31,7 +31,7 @@ from .interrupts import interruptible
 from .notebooks import Notebook, choose, read_notebooks
 from .parameters import parse_parameters
 from .publish import check_destination, publish
-from .staging import stage
+from .staging import as_utf8, stage
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.setup_extension("myst_nb")
     app.add_config_value("cwlib_options", None, "", Options)
     app.add_config_value("cwlib_slowest", [], "", list)
-    with reporting_errors():
+    with reporting_errors(), interruptible():
         build = _Build(app)
     app.connect("env-before-read-docs", build.order)
     app.connect("source-read", build.supply)
@@ -61,9 +61,12 @@ def setup(app: Sphinx) -> dict[str, Any]:
 
 @contextmanager
 def reporting_errors() -> Iterator[None]:
-    """Exit on what the user can mend. Jupyter Book would bury any other exception under tracebacks."""
+    """Exit on an interrupt, or on what the user can mend. Jupyter Book would bury an exception under tracebacks."""
     try:
         yield
+    except KeyboardInterrupt:
+        print("\ncwlib: interrupted", file=sys.stderr)
+        raise SystemExit(130) from None
     except (BuildError, OSError, ExtensionError) as error:
         cause = error.orig_exc if isinstance(error, ExtensionError) else error
         if not isinstance(cause, BuildError | OSError):
@@ -99,13 +102,17 @@ class _Build:
         for name, folder in folders.items():
             setattr(app, name, type(app.srcdir)(folder))
 
+        for name in getattr(app.config, "bibtex_bibfiles", None) or []:
+            if (path := (self.staging / name).resolve()).is_relative_to(self.staging) and path.is_file():
+                as_utf8(path, self.staging)
+
         app.config.nb_execution_mode = "off"
         if self.repository:
             app.config.html_theme_options = self.repository.add_buttons(app.config.html_theme_options)
         self.warnings, app.warningiserror = io.StringIO(), False
         for handler in logging.getLogger("sphinx").handlers:
             if isinstance(handler, WarningStreamHandler):
-                handler.setStream(self.warnings)  # type: ignore[arg-type]
+                handler.setStream(self.warnings)
 
     def run(self, render: Callable[..., None], *arguments: Any, **keywords: Any) -> None:
         config, self.app.builder.epilog = self.app.config, ""  # the epilogue would name the scratch folder

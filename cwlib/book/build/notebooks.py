@@ -34,9 +34,6 @@ class Notebook:
 def read_notebooks(env: Any) -> dict[str, Notebook]:
     """The notebooks by page, in reading order. Refuse claims that none of them would check."""
     root, contents = Path(env.srcdir), {}
-    for name in getattr(env.config, "bibtex_bibfiles", None) or []:
-        if (root / name).is_relative_to(root) and (root / name).is_file():
-            as_utf8(root / name, root)
     for page in dict.fromkeys([*_in_contents(env, env.config.external_site_map.root.docname), *sorted(env.found_docs)]):
         if (content := _read(Path(env.doc2path(page)), env)) is not None:
             contents[page] = content

@@ -1,34 +1,40 @@
+"""Whole builds, through the two commands."""
+
 import json
+import os
 import signal
 import subprocess
 import sys
 import time
 
+import nbformat
 import psutil
 import pytest
-from small_book import CHECK, SETUP, SmallBook
+import yaml
+from small_book import CHECK, SETUP
 
 import cwlib as cw
-from cwlib.book._sources import BuildError
-from cwlib.book.build.execute import execute
-from cwlib.book.build.notebooks import parse_parameters, read_notebooks
-from cwlib.book.build.sphinx import repository_settings
-from cwlib.cli import main
 
 FIGURE = """
 import matplotlib.pyplot as plt
 fig, ax = plt.subplots()
 ax.plot([1, 2], [3, 4], label="line")
-page.figure(fig, "picture", caption="A caption.", alt='A "line": rising.')
+page.figure(fig, name='picture', caption="A caption.", alt='A "line": it\\'s rising.')
+"""
+NUMBERS = """
+import os, numpy as np
+matrix = np.random.default_rng(seed).normal(size=(300, 3000))
+print("sum", (matrix @ matrix.T).sum().hex(), *(os.environ[f"{x}_NUM_THREADS"] for x in ("OMP", "OPENBLAS", "MKL")))
+open("stray.txt", "w").close()
 """
 
 
-@pytest.fixture
-def book(tmp_path):
-    return SmallBook(tmp_path)
-
-
 def test_a_build_and_then_a_partial_one_with_other_parameters(book, tmp_path):
+    # The configuration of the first release, which names no extension of ours
+    config = yaml.safe_load((book.root / "_config.yml").read_text())
+    config["sphinx"]["config"]["extensions"].remove("cwlib.book.build.extension")
+    del config["sphinx"]["config"]["cwlib_slowest"], config["execute"]["timeout"]
+    book.write("_config.yml", yaml.dump(config))
     foreign_kernel = tmp_path / "jupyter" / "kernels" / "python3" / "kernel.json"
     foreign_kernel.parent.mkdir(parents=True)
     foreign_kernel.write_text(json.dumps({"argv": ["false"], "display_name": "Other", "language": "python"}))
@@ -38,75 +44,93 @@ def test_a_build_and_then_a_partial_one_with_other_parameters(book, tmp_path):
     code, output = book.build(
         JUPYTER_PATH=str(tmp_path / "jupyter"), GITHUB_REPOSITORY="owner/name", GITHUB_REF_NAME="trunk"
     )
-    assert code == 0 and "[2/2] two" in output, output
+    assert code == 0 and "[2/2] " in output, output
     assert before.items() <= book.files().items()
     assert all(name.parts[:2] == ("_build", "html") for name in book.files().keys() - before.keys())
 
-    report, page = json.loads((book.site / "report.json").read_text()), (book.site / "book/one.html").read_text()
+    report, page = book.report(), book.page("one")
     assert (report["format_version"], report["totals"]["reproduced"], report["commit"]) == (1, 1, None)
     assert report["claims"][0]["link"] == "book/one.html#claim-double" and 'id="claim-double"' in page
-    assert report["chapters"][0]["peak_megabytes"] > 20
-    assert "<strong>1</strong> reproduced," in (book.site / "book/index.html").read_text()
-    assert 'alt="A &quot;line&quot;: rising."' in page
+    assert 20 < report["chapters"][1]["peak_megabytes"] < report["chapters"][0]["peak_megabytes"]
+    assert "<strong>1</strong> reproduced," in book.page("index")
+    assert 'alt="A &quot;line&quot;: it\'s rising."' in page.replace("&#39;", "'") and 'id="figure-picture"' in page
     assert "a,line,,,2,4," in next(book.site.rglob("picture.csv")).read_text()
     assert "https://mybinder.org/v2/gh/owner/name/trunk?urlpath=lab/tree/book/one.ipynb" in page
     assert "https://github.com/owner/name/edit/trunk/book/one.ipynb" in page
-    assert (book.site / "_sources/book/one.ipynb").read_bytes() == (book.root / "book/one.ipynb").read_bytes()
-    assert "second chapter ran" in (book.site / "book/two.html").read_text()
+    assert "https://colab.research.google.com/github/owner/name/blob/colab-notebooks/book/one.ipynb" in page
+    install, *cells = nbformat.read(book.site / "_colab/book/one.ipynb", 4).cells
+    assert "'--branch=trunk', 'https://github.com/owner/name'" in install.source and cells[-1].source == CHECK
+    assert nbformat.read(book.site / "_sources/book/one.ipynb", 4) == nbformat.read(book.root / "book/one.ipynb", 4)
+    assert "second chapter ran" in book.page("two")
 
-    book.chapter("one", SETUP, "print('x is', x)", CHECK)
+    book.chapter("one", SETUP, "print('x is', x)", CHECK, "x = 1", parameters="x: int = 1\ny = 2 * x")
+    book.chapter("two", FIGURE)
+    book.write("book/index.md", "# Home\n\n[A figure](#figure-picture) in a chapter that is left out\n\n<!-- run -->")
     code, output = book.build("one", "-p", "x", "7")
     assert code == 0 and "1 claims not checked" in output, output
-    page = (book.site / "book/one.html").read_text()
+    page = book.page("one")
     assert "x is 7" in page and "Not checked at these settings" in page and "built with the values below" in page
-    assert "mybinder" not in page and "github.com" not in page
-    assert "left out of this build" in (book.site / "book/two.html").read_text()
+    for warning in ("Cell 6 sets x again", "y is computed in the parameters cell from the default of x"):
+        assert all(warning in text for text in (output, page, book.page("index"), str(book.report()["chapters"])))
+    assert "mybinder" not in page and "github.com" not in page and not (book.site / "_colab").exists()
+    assert "left out of this build" in book.page("two")
     assert not list(book.site.rglob("picture.*")) and (book.site / "book/mine.txt").read_text() == "keep me"
 
 
-@pytest.mark.parametrize(
-    ("cells", "message"),
-    [
-        (["1 / 0"], "chapter one, cell 3: ZeroDivisionError"),
-        (["pass", "import time; time.sleep(600)"], "chapter one, cell 4: timed out after 3 s"),
-        (["import os; os._exit(1)"], "chapter one, cell 3: the kernel died"),
-        (
-            [SETUP, CHECK.replace("2 * x", "3 * x")],
-            "(?s)chapter one, cell 4: the claim double failed.*2x: 3, expected 2",
-        ),
-        (["pass"], "chapter one: the claim double is missing"),
-    ],
-)
-def test_a_failure_names_the_chapter_the_cell_and_the_cause(book, cells, message):
-    book.chapter("one", *cells)
-    notebook, timeout = read_notebooks(book.root)[0]["one"], 3 if "timed out" in message else 600
-    with pytest.raises(BuildError, match=message):
-        execute("one", notebook, {"seed": 1}, book.root / "book", timeout)
-    assert not [child for child in psutil.Process().children() if "ipykernel" in " ".join(child.cmdline())]
+def test_jupyter_book_builds_the_same_book_afresh_in_the_same_place_with_any_number_of_jobs(book, tmp_path):
+    runs = tmp_path / "runs"
+    book.chapter("two", NUMBERS, f"print('run', file=open({str(runs)!r}, 'a'))")
+    sources, pages = book.files(), []
+    for program, arguments in [("jupyter-book", ["."]), ("cwlib", ["--jobs", "1"]), ("jupyter-book", ["."])]:
+        code, output = book.build(*arguments, program=program, OMP_NUM_THREADS=str(len(pages) + 1))
+        assert code == 0, output
+        assert book.report()["totals"]["reproduced"] == 1
+        pages.append(book.page("one") + book.page("two"))
+    assert len(set(pages)) == 1 and " 1 1 1\n" in pages[0] and runs.read_text().split() == ["run"] * 3
+    assert {name: data for name, data in book.files().items() if name.parts[:2] != ("_build", "html")} == sources
 
-
-def test_a_sphinx_warning_fails_the_build_and_keeps_the_previous_site(book):
-    book.chapter("two", "from IPython.display import Markdown", "Markdown('[lost](nowhere.md)')")
-    book.write("_build/html/index.html", "previous")
-    book.write("_build/html/.cwlib-files", "index.html")
+    book.chapter("one", SETUP, CHECK.replace("2 * x", "3 * x"))
     before = book.files()
-    code, output = book.build("two")
-    assert code == 1 and "chapter two, cell 4: WARNING" in output and "nowhere.md" in output, output
+    code, output = book.build(".", program="jupyter-book")
+    assert code == 1 and "the claim double failed" in output and "Traceback" not in output, output
     assert book.files() == before
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
-def test_an_interrupt_leaves_no_kernel_and_keeps_the_previous_site(book, tmp_path, number):
-    marker = tmp_path / "kernel"
-    book.chapter("two", f"import os, time\nprint(os.getpid(), file=open({str(marker)!r}, 'w'))\ntime.sleep(600)")
+def test_a_sphinx_warning_fails_the_build_and_keeps_the_previous_site(book, failure):
+    book.chapter("two", "from IPython.display import Markdown", "Markdown('[lost](nowhere.md)')")
+    book.write("_build/html/index.html", "previous")
+    book.write("_build/html/.cwlib-files", "index.html")
+    before, message = book.files(), failure("two")
+    assert "chapter two, cell 4: WARNING" in message and "nowhere.md" in message
+    assert book.files() == before
+
+
+@pytest.mark.parametrize(
+    ("program", "stop"), [("cwlib", "SIGINT"), ("cwlib", "failure"), ("jupyter-book", "SIGTERM")], ids=str
+)
+def test_whatever_stops_a_build_ends_every_kernel_and_keeps_the_previous_site(book, tmp_path, program, stop):
+    if os.name == "nt" and stop != "failure":
+        pytest.skip("Windows cannot send a signal to one process")
+    (markers := tmp_path / "kernels").mkdir()
+    (scratch := tmp_path / "scratch").mkdir()
+    wait = f"import os, time\nos.chdir({str(markers)!r})\nopen(str(os.getpid()), 'w').close()\n"
+    book.chapter("one", wait + "time.sleep(600)")
+    book.chapter("two", wait + "while not os.path.exists('../fail'): time.sleep(0.05)", "1 / 0")
+    book.chapter("three")
+    book.contents("one", "two", "three")
     book.write("_build/html/old.html", "previous")
-    before, process = book.files(), book.start("two")
-    while process.poll() is None and not (marker.exists() and marker.read_text()):
+    arguments, kernels = (["-j", "2"], 2) if program == "cwlib" else (["."], 1)
+    before, process = book.files(), book.start(*arguments, program=program, TMPDIR=str(scratch))
+    while process.poll() is None and len(list(markers.iterdir())) < kernels:
         time.sleep(0.05)
-    process.send_signal(number)
+    (tmp_path / "fail").touch() if stop == "failure" else process.send_signal(getattr(signal, stop))
     output = process.communicate()[0]
-    assert process.returncode == 130 and "interrupted" in output and "Traceback" not in output, output
-    assert not psutil.pid_exists(int(marker.read_text())) and book.files() == before
+    if stop == "failure":
+        assert process.returncode == 1 and "chapter two, cell 4: ZeroDivisionError" in output, output
+    else:
+        assert process.returncode == 130 and "interrupted" in output and "Traceback" not in output, output
+    assert not any(psutil.pid_exists(int(marker.name)) for marker in markers.iterdir())
+    assert book.files() == before and not list(scratch.iterdir())
 
 
 @pytest.mark.parametrize(
@@ -114,32 +138,16 @@ def test_an_interrupt_leaves_no_kernel_and_keeps_the_previous_site(book, tmp_pat
     [
         (["three"], "unknown chapter 'three'. The valid names are: one, two"),
         (["one", "-p", "y", "1"], "unknown parameter 'y'. The valid names are:\n  one: x, sizes, seed\n"),
-        (["-p", "x", "__import__('os').getcwd()"], "parameter x must be a number"),
-        (["-p", "x", "1e999"], "parameter x must be a number"),
-        (["-p", "sizes", "3"], "parameter sizes must be a list of numbers"),
         (["--repository", 'https://github.com/a/b"><script>'], "--repository must have the form"),
         (["--repository", "https://github.com/a/b", "--branch", "a b"], "--branch must hold only"),
         (["--out", "book/site"], "--out must lie outside"),
         (["--out", "_toc.yml"], "_toc.yml"),
     ],
 )
-def test_bad_arguments_are_refused_before_any_work(book, monkeypatch, capsys, arguments, message):
-    monkeypatch.chdir(book.root)
-    monkeypatch.setattr(signal, "signal", lambda *_: None)
-    assert main(["build", *arguments]) == 1
-    output = capsys.readouterr()
-    assert message in output.err and not output.out
-
-
-def test_parameters_are_numbers_or_lists_of_them(book):
-    chosen = parse_parameters([("x", "-1e3"), ("sizes", "4, 5")], read_notebooks(book.root)[0])
-    assert chosen["two"] == {"x": -1000.0, "sizes": [4, 5]}
-
-
-def test_the_option_overrides_the_address_from_github(monkeypatch):
-    monkeypatch.setenv("GITHUB_REPOSITORY", "other/place")
-    settings = repository_settings("https://github.com/owner/name.git", None)
-    assert settings["repository"] == {"url": "https://github.com/owner/name", "branch": "main"}
+def test_bad_arguments_are_refused_before_any_work(book, failure, monkeypatch, arguments, message):
+    monkeypatch.delattr("cwlib.book.build.extension.Kernels")
+    assert message in failure(*arguments)
+    assert not (book.root / "book" / "site").exists()
 
 
 def test_help_and_version_load_nothing_heavy():

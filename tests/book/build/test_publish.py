@@ -1,6 +1,10 @@
+import signal
+from pathlib import Path
+
 import pytest
 
 from cwlib.book._sources import BuildError
+from cwlib.book.build.interrupts import interruptible
 from cwlib.book.build.publish import MANIFEST, check_destination, publish
 
 
@@ -30,3 +34,12 @@ def test_a_foreign_file_in_the_way_stops_the_build(tmp_path):
     with pytest.raises(BuildError, match="did not write .*index.html"):
         publish(folder(tmp_path / "new", index="ours"), site)
     assert [path.read_text() for path in site.iterdir()] == ["mine"]
+
+
+def test_an_interrupt_between_the_renames_waits_for_the_new_site(tmp_path, monkeypatch):
+    site, rename = tmp_path / "html", Path.rename
+    publish(folder(tmp_path / "first", index="1"), site)
+    monkeypatch.setattr(Path, "rename", lambda *paths: (rename(*paths), signal.raise_signal(signal.SIGINT)))
+    with pytest.raises(KeyboardInterrupt), interruptible():
+        publish(folder(tmp_path / "second", index="2"), site)
+    assert (site / "index.html").read_text() == "2"
