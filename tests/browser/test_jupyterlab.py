@@ -40,13 +40,16 @@ def lab(browser, tmp_path):
 
 
 def test_a_chapter_runs_and_its_widget_is_live(tab, lab):
-    tab.set_viewport_size({"width": 1280, "height": 9000})  # JupyterLab draws only the cells in view
+    tab.set_viewport_size({"width": 1280, "height": 20_000})  # JupyterLab draws only the cells in view
     tab.goto(lab)
     tab.get_by_text("| Idle").wait_for(timeout=120_000)
     tab.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
-    picture = tab.locator(".jupyter-widgets img")
+    picture = tab.locator(".jupyter-widgets img").first
     before = picture.get_attribute("src", timeout=120_000)
-    tab.locator(".jupyter-widgets").get_by_role("slider").press("ArrowRight")
+    tab.locator(".jupyter-widgets").get_by_role("slider").first.press("ArrowRight")
     expect(picture).not_to_have_attribute("src", before, timeout=60_000)
-    expect(tab.locator(".claim").last).to_contain_text("Reproduced")
+    verdicts = tab.locator("details", has=tab.locator(".claim")).first
+    verdicts.locator("summary").click(timeout=120_000)
+    expect(verdicts.locator(".claim").first).to_be_visible()
+    expect(verdicts.locator("summary")).to_contain_text("✓")
     assert not tab.locator("[data-mime-type='application/vnd.jupyter.stderr']").count()

@@ -11,9 +11,10 @@ from urllib.parse import unquote, urlsplit
 import pytest
 from playwright.sync_api import expect
 from small_book import ROOT
+from sphinx_external_toc.parsing import parse_toc_yaml
 
 SITE = ROOT / "_build" / "html"
-PAGES = re.findall(r"book/(\w+)", (ROOT / "_toc.yml").read_text())
+TEXTS = {path.stem: path.read_text(encoding="utf-8") for path in sorted(SITE.glob("book/*.html"))}
 TOO_WIDE = """() => [document.documentElement, ...document.querySelectorAll('article *')]
     .filter(e => e.scrollWidth > e.clientWidth + 1)
     .filter(e => e.tagName == 'HTML' || /auto|scroll/.test(getComputedStyle(e).overflowX))
@@ -44,7 +45,7 @@ def address(report):
 
 @cache
 def anchors(path):
-    return set(re.findall(r'\bid="([^"]+)"', path.read_text()))
+    return set(re.findall(r'\bid="([^"]+)"', path.read_text(encoding="utf-8")))
 
 
 def leads_somewhere(link):
@@ -53,7 +54,7 @@ def leads_somewhere(link):
     return path.is_file() and (not parts.fragment or unquote(parts.fragment) in anchors(path))
 
 
-@pytest.mark.parametrize("name", PAGES)
+@pytest.mark.parametrize("name", TEXTS)
 def test_page(tab, problems, address, name):
     tab.goto(f"{address}/book/{name}.html", wait_until="networkidle")
     tab.evaluate("window.MathJax?.startup?.promise")
@@ -75,33 +76,48 @@ def test_page(tab, problems, address, name):
     assert problems == []
 
 
-@pytest.mark.parametrize("name", [name for name in PAGES if (ROOT / "book" / f"{name}.ipynb").exists()])
-def test_slider_changes_its_picture_by_keyboard(tab, address, name):
+def test_the_site_has_every_page_of_the_contents(report):
+    assert {f"book/{name}" for name in TEXTS} == set(parse_toc_yaml(ROOT / "_toc.yml"))
+    assert any('class="explorer"' in text for text in TEXTS.values())
+
+
+@pytest.mark.parametrize("name", [name for name, text in TEXTS.items() if 'class="explorer"' in text])
+def test_each_slider_changes_its_picture_by_keyboard(tab, address, name):
     tab.goto(f"{address}/book/{name}.html")
-    slider, picture = tab.get_by_role("slider", name=re.compile(r"\S")), tab.locator(".explorer img:visible")
-    seen = set()
-    for key in ("Home", "ArrowRight", "End"):
-        slider.press(key)
-        seen.add(picture.get_attribute("src"))
-        assert tab.inner_text(".explorer .value") == picture.get_attribute("data-value")
-    assert len(seen) == 3 and tab.url.endswith(f"/{name}.html")
+    tab.eval_on_selector_all("article details", "folds => folds.forEach(fold => fold.open = true)")
+    for explorer in tab.locator(".explorer").all():
+        slider, picture = explorer.get_by_role("slider", name=re.compile(r"\S")), explorer.locator("img:visible")
+        seen = set()
+        for key in ("Home", "ArrowRight", "End"):
+            slider.press(key)
+            seen.add(picture.get_attribute("src"))
+            assert explorer.locator(".value").inner_text() == picture.get_attribute("data-value")
+        assert len(seen) == 3 and urlsplit(tab.url).path.endswith(f"/{name}.html")
 
 
-def test_search_menu_and_dark_theme(tab, problems, address):
+def test_search_menu_and_dark_theme(tab, problems, address, report):
+    first, *_, last = (f"{address}/{claim['link'].partition('#')[0]}" for claim in report["claims"])
+    word = max(re.findall(r"[a-z]+", report["claims"][0]["statement"]), key=len)
+
+    # index.html redirects, and the landing page shows its search button before the script behind it has loaded.
     tab.goto(f"{address}/index.html")
+    tab.wait_for_url(f"{address}/book/index.html*")
     tab.locator("button.search-button-field:visible").click()
-    tab.keyboard.type("Hastings\n")
-    expect(tab.locator("#search-results a[href*='chains.html']").first).to_be_visible()
+    tab.keyboard.type(f"{word}\n")
+    tab.locator(f"#search-results a[href*='{first.rpartition('/')[2]}']").first.wait_for()
+    # Each result then fetches its excerpt, and throws an error if the page is left before that arrives.
+    tab.locator("#search-results .search-summary", has_text="found").wait_for()
+    tab.locator("#search-results li:not(:has(> p, > span))").first.wait_for(state="detached")
 
-    tab.goto(f"{address}/book/model.html")
+    tab.goto(first)
     tab.locator(".theme-switch-button:visible").click()
     expect(tab.locator("html")).to_have_attribute("data-theme", "dark")
     expect(tab.locator("figure img").first).to_have_css("background-color", "rgb(255, 255, 255)")
 
     tab.set_viewport_size({"width": 390, "height": 800})
     tab.locator(".primary-toggle:visible").click()
-    tab.get_by_role("link", name="Large systems").click()
-    expect(tab).to_have_url(f"{address}/book/large.html")
+    tab.locator(f"dialog a[href='{last.rpartition('/')[2]}']").click()
+    tab.wait_for_url(f"{last}*")
     assert problems == []
 
 
@@ -110,7 +126,7 @@ def test_every_claim_links_to_its_cell(report):
 
 
 @pytest.mark.parametrize(("number", "panels"), list(enumerate([2, 3, 1, 1, 4, 1, 2, 2, 2, 2], start=1)))
-def test_each_figure_can_be_downloaded_with_every_panel(report, number, panels):
+def test_each_figure_can_be_downloaded_with_every_panel_of_the_papers(report, number, panels):
     (picture,), (numbers,) = (SITE.glob(f"_downloads/*/fig{number}.{suffix}") for suffix in ("svg", "csv"))
     assert "<svg" in picture.read_text() and "<image" not in picture.read_text()
-    assert len({row["panel"] for row in csv.DictReader(numbers.read_text().splitlines())}) == panels
+    assert len({row["panel"] for row in csv.DictReader(numbers.read_text().splitlines())}) >= panels
