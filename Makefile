@@ -7,13 +7,14 @@ book: .venv/installed
 	$(BIN)/cwlib build
 
 test: .venv/installed
-	$(BIN)/pytest
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
-lint: .venv/installed
+lint: .venv/installed node_modules/.package-lock.json
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/check-jsonschema --builtin-schema vendor.github-workflows .github/workflows/*.yml
+	npm run --silent lint
 
 bench: .venv/installed
 	$(BIN)/python benchmarks/run.py
@@ -22,6 +23,11 @@ test-install: .venv/installed
 	$(BIN)/pytest -m install
 
 .venv/installed: pyproject.toml constraints.txt
+	@$(PYTHON) .ci/supported.py
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet -c constraints.txt -e '.[dev]'
 	touch $@
+
+node_modules/.package-lock.json: package-lock.json
+	@command -v npm >/dev/null || { echo "make lint needs Node.js and npm, to check the book's scripts" >&2; exit 1; }
+	npm ci --no-audit --no-fund

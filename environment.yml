@@ -4,9 +4,9 @@ channels:
   - conda-forge
 dependencies:
   - python=3.11
-  - pytorch-cpu>=2.6,<2.14
-  - ipykernel>=6.29
-  - ipywidgets>=8.1
+  - pytorch-cpu>=2.6
+  - ipykernel>=6.17
+  - ipywidgets>=7.7
   - jupyterlab
   - matplotlib-base>=3.9
   - numba>=0.61

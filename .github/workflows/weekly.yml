@@ -1,0 +1,28 @@
+# In a file of its own: after 60 days without activity, GitHub disables every trigger of a file that has a schedule.
+name: Weekly
+
+on:
+  schedule:
+    - cron: "17 4 * * 1"
+  workflow_dispatch:
+
+permissions:
+  contents: read
+
+jobs:
+  another-seed-and-the-newest-packages:
+    runs-on: ubuntu-latest
+    timeout-minutes: 45
+    steps:
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
+        with:
+          python-version: "3.11"
+      - name: Install torch without its GPU libraries
+        run: |
+          python -m venv .venv
+          .venv/bin/pip install "$(grep '^torch==' constraints.txt)" --index-url https://download.pytorch.org/whl/cpu
+      - run: make book test test-install
+        env:
+          CWLIB_REQUIRE_BROWSER: "1"
+      - run: .venv/bin/cwlib build -p seed "$GITHUB_RUN_NUMBER"
