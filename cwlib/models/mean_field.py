@@ -81,11 +81,14 @@ class MeanField(ABC):
 
     def local_moves(self, spins: Spins, steps: int, rng: np.random.Generator) -> None:
         """What :func:`metropolis` calls, after checking its arguments."""
-        # The acceptance in units of 2^-32, indexed by the chosen spin + 1 and the number of up spins
-        thresholds = np.zeros((3, self.n + 1), dtype=np.int64)
-        thresholds[::2] = np.rint(2**32 * np.exp(log_flip_acceptance(self)))
         move = _packed_metropolis if self.n <= 64 and len(spins) >= 32 and steps >= self.n else _metropolis
-        over_steps(move, steps, 1, (spins, streams(rng, len(spins))), thresholds)
+        over_steps(move, steps, 1, (spins, streams(rng, len(spins))), _thresholds(self))
+
+
+@lru_cache(maxsize=64)  # tempering returns to each temperature after every sweep
+def _thresholds(model: MeanField) -> NDArray[np.int64]:
+    """The acceptance in units of 2^-32, indexed by the chosen spin + 1 and the number of up spins."""
+    return np.insert(np.rint(2**32 * np.exp(log_flip_acceptance(model))), 1, 0, axis=0).astype(np.int64)
 
 
 def log_flip_acceptance(model: MeanField) -> Floats:

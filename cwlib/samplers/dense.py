@@ -1,5 +1,7 @@
 """A one-layer MADE in NumPy, for models whose spins are not alike."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import minimize
@@ -25,21 +27,22 @@ class DenseNetwork:
     def __init__(self, n: int, steps: int = 5, biases: bool = False) -> None:
         self.n, self._steps = check.integer("n", n, 2, 2048), check.integer("steps", steps, 1, 10**9)
         self._constant = float(check.flag("biases", biases))
-        self._weights = np.zeros((self.n, self.n + 1))  # row i: the bias, then the weights of the spins before i
+        self._weights = np.zeros((self.n, self.n + 1), np.float32)  # row i: a bias, then the weights of earlier spins
 
     def sample(self, size: int, rng: Seed = None) -> Spins:
         """Independent draws: int8 ±1, of shape (size, n)."""
-        shape = self.n + 1, check.rows("size", size, 16 * self.n)
-        inputs = check.generator(rng).logistic(scale=0.5, size=shape)  # each row holds noise until its spin is drawn
+        shape = self.n + 1, check.rows("size", size, 8 * self.n)
+        # Each row holds logistic noise until its spin is drawn. The offset centres the 2^24 possible values.
+        inputs = np.arctanh(2 * check.generator(rng).random(shape, dtype=np.float32) - np.float32(1 - 2**-24))
         inputs[0] = self._constant
         for site, weights in enumerate(self._weights, start=1):
-            inputs[site] = 2.0 * (weights[:site] @ inputs[:site] > inputs[site]) - 1
+            inputs[site] = 2 * (weights[:site] @ inputs[:site] > inputs[site]).view(np.int8) - 1
         return inputs[1:].T.astype(np.int8, order="C")
 
     def log_prob(self, spins: ArrayLike) -> Floats:
         """The log-probability of one configuration, or of each row of a population."""
         spins = check.spins(spins, self.n)
-        return -_surprise((self._inputs(spins) @ self._weights.T) * spins).sum(axis=-1)
+        return -_surprise((self._inputs(spins) @ self._weights.T) * spins).sum(axis=-1, dtype=float)
 
     def fit(self, spins: ArrayLike, rng: Seed = None) -> int:
         """Learn from `spins`, and return the number of passes made over them. Nothing here is random."""
@@ -49,26 +52,26 @@ class DenseNetwork:
         whiten = np.linalg.inv(np.linalg.cholesky(inputs.T @ inputs / size + 0.01 * np.eye(self.n + 1)))
         scale = (1.01 - np.mean(np.tanh(inputs @ self._weights.T) ** 2, axis=0))[:, None] ** -0.5
 
-        def moved(step: Floats) -> Floats:
+        def moved(step: Floats) -> Any:
             change = np.zeros(free.shape)
             change[free] = step
-            return self._weights + free * (scale * change @ whiten)
+            return (self._weights + free * (scale * change @ whiten)).astype(np.float32)
 
         def loss(step: Floats) -> tuple[float, Floats]:
             fields = inputs @ (weights := moved(step)).T
             gradient = ((np.tanh(fields) - inputs[:, 1:]).T @ inputs + weights) / size
-            total = _surprise(fields * inputs[:, 1:]).sum() + np.sum(weights**2) / 2
+            total = _surprise(fields * inputs[:, 1:]).sum(dtype=float) + np.sum(weights**2) / 2
             return total / size, (scale * gradient @ whiten.T)[free]
 
         found = minimize(loss, np.zeros(free.sum()), jac=True, method="L-BFGS-B", options={"maxiter": self._steps})
         self._weights = moved(found.x)
         return int(found.nfev) + 1
 
-    def _inputs(self, spins: Spins) -> Floats:
-        return np.insert(spins.astype(float), 0, self._constant, axis=-1)
+    def _inputs(self, spins: Spins) -> Any:
+        return np.insert(spins.astype(np.float32), 0, self._constant, axis=-1)
 
 
 def _surprise(aligned: Floats) -> Floats:
     """-log expit(2 x), in a form that NumPy vectorizes."""
     size = np.abs(aligned)
-    return np.log1p(np.exp(-2 * size)) + size - aligned
+    return np.log(1 + np.exp(-2 * size)) + (size - aligned)

@@ -1,7 +1,5 @@
 """Monte Carlo moves on populations of real spins."""
 
-from functools import partial
-
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -26,8 +24,7 @@ def metropolis(model: Model, spins: ArrayLike, steps: int, rng: Seed = None) -> 
     require_model(model)
     result = check.spins(spins, model.n).copy()
     steps, rng = check.integer("steps", steps, 0, 10**12), check.generator(rng)
-    move = getattr(model, "local_moves", None) or partial(_metropolis_by_energy, model)
-    move(np.atleast_2d(result), steps, rng)
+    move_in_place(model, np.atleast_2d(result), steps, rng)
     return result
 
 
@@ -101,8 +98,11 @@ def simulate_first_passage(
     return times
 
 
-def _metropolis_by_energy(model: Model, spins: Spins, steps: int, rng: np.random.Generator) -> None:
-    """For a model that offers nothing but its energy: one attempt at a time, on all rows at once."""
+def move_in_place(model: Model, spins: Spins, steps: int, rng: np.random.Generator) -> None:
+    """The model's own Metropolis moves. If it offers only its energy, one attempt at a time on all rows at once."""
+    if hasattr(model, "local_moves"):
+        model.local_moves(spins, steps, rng)
+        return
     rows, energy = np.arange(len(spins)), energies(model, spins)
     for _ in range(steps):
         sites = rng.integers(model.n, size=len(spins))

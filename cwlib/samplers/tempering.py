@@ -15,7 +15,7 @@ from .._checks import Floats, Seed, Spins
 from ..models.base import Model, energies
 from ..models.curie_weiss import CurieWeiss
 from . import runs
-from .moves import metropolis
+from .moves import move_in_place
 from .proposals import CollapseWarning
 
 
@@ -91,7 +91,9 @@ def parallel_tempering(
         arrivals = earlier.arrivals if earlier else np.zeros((len(betas), size), dtype=np.int64)
         rates = earlier.swap_rates if earlier else np.zeros(len(betas) - 1)
         for sweep in range(1, sweeps + 1):
-            moved = np.concatenate([metropolis(each, rows, n, rng) for each, rows in zip(models, ladders, strict=True)])
+            moved = ladders.reshape(-1, n).copy()  # an earlier stage's result may still be needed
+            for each, rows in zip(models, moved.reshape(-1, size, n), strict=True):
+                move_in_place(each, rows, n, rng)
             energy = energies(models[0], moved)
             order, swapped = _swap(betas, energy.reshape(-1, size), rng)
             ladders, arrivals = moved[order], arrivals.ravel()[order]
