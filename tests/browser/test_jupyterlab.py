@@ -52,4 +52,8 @@ def test_a_chapter_runs_and_its_widget_is_live(tab, lab):
     verdicts.locator("summary").click(timeout=120_000)
     expect(verdicts.locator(".claim").first).to_be_visible()
     expect(verdicts.locator("summary")).to_contain_text("✓")
+    control = tab.locator("cw-simulator").get_by_role("slider").first  # JupyterLab has shortcuts on the arrow keys
+    before = control.get_attribute("aria-valuetext")
+    control.press("ArrowUp")
+    expect(control).not_to_have_attribute("aria-valuetext", before)
     assert not tab.locator("[data-mime-type='application/vnd.jupyter.stderr']").count()

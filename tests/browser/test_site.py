@@ -105,9 +105,6 @@ def test_search_menu_and_dark_theme(tab, problems, address, report):
     tab.locator("button.search-button-field:visible").click()
     tab.keyboard.type(f"{word}\n")
     tab.locator(f"#search-results a[href*='{first.rpartition('/')[2]}']").first.wait_for()
-    # Each result then fetches its excerpt, and throws an error if the page is left before that arrives.
-    tab.locator("#search-results .search-summary", has_text="found").wait_for()
-    tab.locator("#search-results li:not(:has(> p, > span))").first.wait_for(state="detached")
 
     tab.goto(first)
     tab.locator(".theme-switch-button:visible").click()
