@@ -178,7 +178,7 @@ def _compare(proposal: Proposal, spins: Spins, logs: Floats, reference: Referenc
     # The added 5 stands for events too rare to have been drawn.
     total, variance = residuals.sum(), size * residuals.reshape(2, size).var(axis=1).sum() + 5
     if _unlikely(max(0, abs(total) - rounding(n) * residuals[:size].sum()), variance, 1):
-        raise not_normalized(f"about exp({logsumexp(log_expit(gaps[size:])) - logsumexp(log_expit(-gaps[:size])):.3g})")
+        raise not_normalized(f"about exp({logsumexp(log_expit(gaps[size:])) - logsumexp(log_expit(-gaps[:size])):.2g})")
     variances, sites = expit(gaps) * expit(-gaps), np.sort(rng.permutation(n)[:_PAIRED])
     if (overlap := 2 * variances.sum()) > 1:
         traits = np.column_stack([(totals := total_spin(pool)), np.abs(totals), np.tanh(gaps / 2)])

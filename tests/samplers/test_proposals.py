@@ -45,7 +45,7 @@ def stated(change):
 
 BUGS = {
     "bits": (stated(lambda logs: logs / np.log(2)), "bits in place of nats"),
-    "too low": (stated(lambda logs: logs - np.log(2)), r"sum to about exp\(-0\.[67]"),
+    "too low": (stated(lambda logs: logs - np.log(2)), r"sum to about exp\(-"),
     "too high": (stated(lambda logs: logs + np.log(2)), "not normalized"),
     "far too low": (stated(lambda logs: logs - 500), "not normalized"),
     "batch statistics": (stated(lambda logs: logs - 0.1 / len(logs) ** 0.25), "not a function of its argument"),
@@ -67,6 +67,12 @@ def test_each_bug_is_named_on_each_kind_of_law(right, bug):
     make, message = BUGS[bug]
     with pytest.raises(cw.ProposalError, match=message):
         verify(make(right), right.n, 2000)
+
+
+def test_the_missing_constant_is_measured():
+    # The shuffle of Curie-Weiss draws is their own law but for the noise of a histogram, so the error is below 0.01.
+    with pytest.raises(cw.ProposalError, match=r"sum to about exp\(-2\.5\)"):
+        verify(stated(lambda logs: logs - 2.5)(MODEL), 28, 5000)
 
 
 def test_a_markov_chain_with_no_repeats_is_not_independent():
