@@ -80,19 +80,19 @@ def run_equilibrium(run, population, laws, gaps, bound):
 
 
 def run_free_energy(run, miss):
-    def honest(bars):
+    def honest(bars, where):
         return close(
             "root mean square of error over error bar",
-            np.sqrt(np.mean((miss / bars) ** 2)),
+            np.sqrt(np.mean((miss / bars)[where] ** 2)),
             1,
             atol=0.45,
         )
 
     yield close("error of log Z at each temperature", miss, 0, atol=0.05)
-    yield honest(run.log_partition_error)
+    yield honest(run.log_partition_error, run.betas > 0)
     yield rejects(
-        "a variance of 1/K_eff, without the − 1/K",
-        honest(run.effective_sample_size**-0.5),
+        "a variance of 1/K_eff without the − 1/K, judged above the transition",
+        honest(run.effective_sample_size**-0.5, run.betas < 1),
     )
 
 

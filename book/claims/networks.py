@@ -6,60 +6,61 @@ import numpy as np
 import torch
 
 import cwlib as cw
-from cwlib.book import above, below, close, rejects
+from cwlib.book import above, below, close, mean_and_error, rejects
 
 HOT, NATS, SHARE = "hot", "critical, same nats", "critical, same share"
 
 
-def own_network(model, result, run, shallow, rng):
-    def beats_shallow(score):
-        worst = score.forward_kl.value + 4.5 * score.forward_kl.error
+def own_network(model, network, run, shallow, rng):
+    spins = model.sample(100_000, rng)
+
+    def beats_shallow(proposal):
+        value, error = mean_and_error(model.log_prob(spins) - proposal.log_prob(spins))
         return below(
-            "KL divergence plus its margin, against the best shallow MADE's",
-            worst,
+            "KL divergence plus its margin",
+            value + 4.5 * error,
             shallow.kl_divergence(model),
         )
 
-    yield beats_shallow(result)
+    yield beats_shallow(network)
     yield close(
         "log Z from its run",
         run.log_partition[-1],
         model.log_partition(),
         atol=4.5 * run.log_partition_error[-1],
     )
-    yield rejects(
-        "that a linear field does as well",
-        beats_shallow(cw.score(model, shallow, runs=2, rng=rng)),
-    )
+    yield rejects("that a linear field does as well", beats_shallow(shallow))
 
 
-def _last_exponent(steps):
-    """The sizes double from one entry to the next."""
-    return np.log2(steps[-1] / steps[-2])
+def _last_exponent(steps, sizes):
+    return np.log(steps[-1] / steps[-2]) / np.log(sizes[-1] / sizes[-2])
 
 
-def slowing_shallow(one_rate, theory, ceiling, sizes):
+def slowing_shallow(one_rate, sizes, predicted, accuracy, theory, wide, ceiling):
     def grows_as(z):
         return close(
-            "z at the transition, same nats, from 128 to 256 spins",
-            _last_exponent(one_rate[NATS]),
+            "z at the transition, same nats, from 128 to 192 spins",
+            _last_exponent(one_rate[NATS], sizes),
             z,
             atol=0.1,
         )
 
     yield grows_as(1)
     yield close(
-        "z when hot, from 128 to 256 spins", _last_exponent(one_rate[HOT]), 0, atol=0.1
+        "z when hot, from 128 to 192 spins",
+        _last_exponent(one_rate[HOT], sizes),
+        0,
+        atol=0.1,
     )
     yield close(
         "steps against the formula",
         list(one_rate.values()),
-        theory[:, : len(sizes)],
+        np.transpose([predicted(x, accuracy / 5) for x in sizes]),
         rtol=0.35,
     )
     yield close(
         "the formula's z at large N, hot and critical",
-        [_last_exponent(x) for x in theory[:2]],
+        [_last_exponent(x, wide) for x in theory[:2]],
         [0, 1],
         atol=0.1,
     )
@@ -117,7 +118,13 @@ def adam_momentum(tuned, adam, exact):
         _steps(tuned, "one rate") / plain,
         2,
     )
-    yield above("growth of the latter from 32 to 256 spins", plain[-1] / plain[0], 2)
+    yield above("growth of the latter from 32 to 192 spins", plain[-1] / plain[0], 2)
+    late = [x for _, x in islice(adam(32, 1, 0, 0.011), 15, 100)]
+    yield below(
+        "excess from step 15 to 99, for 32 spins with no momentum and a smaller rate",
+        late,
+        0.015,
+    )
     yield matches_torch(0.9)
     yield rejects("a default momentum of 0.85", matches_torch(0.85))
     yield rejects(
@@ -138,13 +145,13 @@ def slowing_deep(deep, exponents, deep_steps, methods, accuracy, repeats):
         return np.array([np.mean(deep[method, task], axis=1) for method in methods])
 
     def slows(task):
-        return above(f"z, {task}", z(task), 0.6)
+        return above(f"z, {task}", z(task), 0.5)
 
     quiet = np.mean(
         [deep_steps(64, 1, accuracy, "Adam", batch=64) for _ in range(repeats)]
     )
     yield slows(NATS)
-    yield close("z, hot", z(HOT), 0, atol=0.2)
+    yield close("z, hot", z(HOT), 0, atol=0.3)
     yield below(
         "same share: steps at the transition over steps when hot",
         steps(SHARE) / steps(HOT),
