@@ -41,6 +41,8 @@ def _configuration(root: Path, timeout: int | None) -> dict[str, Any]:
         parse_toc_yaml(contents)
     except (MalformedError, TypeError, AttributeError) as error:
         raise BuildError(f"_toc.yml is not a table of contents: {error}") from None
+    if not path.exists() and (others := sorted(root.glob("_config.[yY]*"))):
+        raise BuildError(f"{others[0].name} would be ignored: it must be called _config.yml")
     written = (_read(path) if path.exists() else None) or {}
     try:
         config, _ = get_final_config(

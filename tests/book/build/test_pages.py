@@ -170,6 +170,7 @@ def test_what_cannot_be_executed_or_checked_stops_the_build_at_once(book, failur
     assert message in failure()
 
 
-def test_a_misnamed_table_of_contents_does_not_build_our_book_instead(book, failure):
-    (book.root / "_toc.yml").rename(book.root / "_toc.yaml")
-    assert "it must be called _toc.yml" in failure()
+@pytest.mark.parametrize("name", ["_toc", "_config"])
+def test_a_misnamed_file_is_not_passed_over(book, failure, name):
+    (book.root / f"{name}.yml").rename(book.root / f"{name}.yaml")
+    assert f"it must be called {name}.yml" in failure()
