@@ -10,7 +10,7 @@ claims:
     place: Sec. III A 3, footnote
     statement: >-
       The laws of $m$ at $\beta = 1 \pm b/\sqrt N$ have an overlap that depends on $b$ alone at large $N$, and is below
-      0.001 at $b = 6$. So a method that relies on that overlap cannot skip the critical window.
+      0.001 at $b = 6$. So a method that relies on that overlap alone cannot skip the critical window.
     note: The paper argues from the size of an annealing step. The overlap is our measure of it.
     tolerance_reason: Corrections of relative order $b^3/\sqrt N$.
   correlation-integral:

@@ -153,7 +153,7 @@ def fig4_agrees(
         yield rejects(theory, near(*factors))
 
 
-def weights_ahead(exact, predicted, early, moves):
+def weights_ahead(model, loss, exact, predicted, early, moves, with_sweep):
     def ahead(descent, formula, when):
         name = f"exact descent over the linearized weights, {when}"
         return above(name, descent[..., 1:] / formula[..., 1:], 1)
@@ -166,8 +166,10 @@ def weights_ahead(exact, predicted, early, moves):
     yield slower(moves)
     head_start = ahead(exact[1:-1], predicted[2:], "all of Fig. 4")
     yield rejects("a linearized solution that is one step faster", head_start)
-    gap = (early[0][1:] / early[1][1:]).max()
-    yield rejects("times that differ only as much as the weights", slower([1, gap]))
+    rate = 1.9 / loss.hessian(np.zeros(model.n)).max()
+    zigzag = loss.descend(2, rate)[-1], cw.linearized_weights(model, 2, rate)
+    yield rejects("a lead at any stable rate", ahead(*zigzag, "at t = 2 with ηH = 1.9"))
+    yield rejects("the same gap with a sweep after each move", slower(with_sweep))
 
 
 def fig5_position(

@@ -37,10 +37,10 @@ claims:
       The value quoted from the authors' repository (commit 32d39de) has 1% of its own noise and rounding.
   weights-ahead:
     statement: >-
-      At $N = 200$, $\beta = 1$, exact descent is ahead of the linearized solution at every $\ell$. After 100 steps at
-      $\eta = N^{-3/2}$, the linearized weights need over 1.5 times as many global moves to reach $|m| \geq m^*$ at
+      At $N = 200$, $\beta = 1$ and the paper's rates, exact descent is ahead of the linearized solution at every $\ell$.
+      After 100 steps at $\eta = N^{-3/2}$, the linearized weights need over 1.5 times as many global moves, with no sweeps, to reach $|m| \geq m^*$ at
       $\beta = 1 + 2/\sqrt N$.
-    note: The moves are those of the chain in $m$ of Chapter 4.
+    note: The moves are those of the chain in $m$ of Chapter 4. At a rate that makes a weight zigzag, descent falls behind on the way back.
     tolerance_reason: Both sides are computed with no sampling.
   fig5-position:
     place: Fig. 5a to c
@@ -65,7 +65,7 @@ claims:
     place: Fig. 6
     statement: At high temperature the largest learning rate falls as $1/N$.
     verdict: reproduced with a caveat
-    note: Noise in the data makes a few tiny weights negative at any rate, so we test for a change of sign instead.
+    note: The paper asks that the weights stay positive. Noise in our data makes a few tiny ones negative at any rate, so we ask that none changes sign.
     tolerance_reason: A tenth of the gap between the two exponents, and ten times the sampling error.
   fig6-critical:
     place: Fig. 6

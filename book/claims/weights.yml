@@ -41,5 +41,5 @@ claims:
     place: Sec. II C
     statement: The shallow MADE is not exact, but up to 400 spins it is good enough for this model.
     verdict: reproduced with a caveat
-    note: Just below the transition its error grows slowly with size, and has passed one nat at 3200 spins.
+    note: Below the transition its error grows slowly with size. At $\beta = 1.1$ it has passed one nat at 3200 spins.
     tolerance_reason: We take good enough to mean less than one nat for the whole configuration.
