@@ -1,5 +1,6 @@
 """The one set of tests for bugs in a proposal. They need no model: they hold the draws against `log_prob`."""
 
+import weakref
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -11,7 +12,7 @@ from .. import _checks as check
 from .._checks import Floats, Seed, Spins
 from ..models.base import total_spin
 from ..models.mean_field import log_binomials, shuffled
-from .proposals import Proposal, ProposalError, draw, log_prob, not_normalized, rounding
+from .proposals import Proposal, ProposalError, draw, log_prob
 
 Batch = tuple[Spins, Floats]
 Reference = tuple[Spins, Callable[[Spins], Floats]]  # draws from a known law, and its log-probability
@@ -21,16 +22,43 @@ _ENUMERATED = 14  # up to this n, normalization is checked over all states
 _FLIPS = 16  # spins tried in each draw
 _PAIRED = 512  # sites whose pairs are compared with a reference
 _LEAST_OVERLAP = 100  # draws' worth of common ground with a reference, below which a factor 2 could go unseen
+_SEED = 20_250_530  # the checks leave the caller's random stream alone
+_checked: dict[int, tuple[Callable[[], object], int]] = {}  # by id: the proposal, and the draws that it has passed
 
 
-def verify(proposal: Proposal, n: int, size: int, rng: Seed = 20_250_530) -> list[str]:
+def verify(proposal: Proposal, n: int, size: int, rng: Seed = _SEED) -> list[str]:
     """Raise ProposalError if two calls for `size` draws show a bug. Return the doubts that they cannot settle."""
     rng = check.generator(rng)
     return examine(proposal, draw(proposal, size, n, rng), draw(proposal, size, n, rng), rng)
 
 
+def verify_once(proposal: Proposal, n: int, size: int) -> None:
+    """What a global move needs of :func:`verify`, unless the proposal is our own or has had it with as many draws."""
+    known, draws = _checked.get(id(proposal), (lambda: None, 0))
+    ours = type(proposal).__module__.startswith("cwlib.") and not hasattr(proposal, "sampler")
+    if size >= 100 and not ours and (known() is not proposal or size > 2 * draws and draws < 1000):
+        rng, size = np.random.default_rng(_SEED), min(size, 4000)
+        _check_law(proposal, draw(proposal, size, n, rng), draw(proposal, size, n, rng), rng)
+
+
 def examine(proposal: Proposal, first: Batch, second: Batch, rng: np.random.Generator, *known: Reference) -> list[str]:
     """:func:`verify`, for draws already made. A `known` law near the proposal adds power."""
+    (spins, logs), n = first, first[0].shape[1]
+    normalized = _check_law(proposal, first, second, rng)
+    if n <= _ENUMERATED:
+        states = (2 * (np.arange(2**n)[:, None] >> np.arange(n) & 1) - 1).astype(np.int8)
+        if not (normalized := abs(total := logsumexp(log_prob(proposal, states))) <= rounding(n)):
+            raise not_normalized(f"exp({total:.3g})")
+    overlap = 0.0
+    for reference in _references(second[0], known, rng):
+        if (overlap := max(overlap, _compare(proposal, spins, logs, reference, rng))) > len(spins) / 4:
+            break
+    doubt = "the normalization of log_prob could not be verified, as no known law is near enough to the draws"
+    return [] if normalized or overlap >= _LEAST_OVERLAP else [doubt]
+
+
+def _check_law(proposal: Proposal, first: Batch, second: Batch, rng: np.random.Generator) -> bool:
+    """The tests that hold whatever constant is added to `log_prob`. Return whether they show it to be normalized."""
     (spins, logs), n = first, first[0].shape[1]
     some = np.argsort(logs)[:: len(logs) // 100 + 1]
     if not np.allclose(log_prob(proposal, spins[some]), logs[some], rtol=1e-5, atol=rounding(n)):
@@ -41,18 +69,12 @@ def examine(proposal: Proposal, first: Batch, second: Batch, rng: np.random.Gene
     if normalized := callable(logits := getattr(proposal, "logits", None)):
         check_causality(logits, n, rng)  # a product of causal conditionals sums to 1
         normalized = np.allclose(log_expit(spins[some] * _logits(logits, spins[some])).sum(axis=1), logs[some])
-    if n <= _ENUMERATED:
-        states = (2 * (np.arange(2**n)[:, None] >> np.arange(n) & 1) - 1).astype(np.int8)
-        if not (normalized := abs(total := logsumexp(log_prob(proposal, states))) <= rounding(n)):
-            raise not_normalized(f"exp({total:.3g})")
     _check_independence(first, second, rng)
     _check_flips(proposal, spins, logs)
-    overlap = 0.0
-    for reference in _references(second[0], known, rng):
-        if (overlap := max(overlap, _compare(proposal, spins, logs, reference, rng))) > len(spins) / 4:
-            break
-    doubt = "the normalization of log_prob could not be verified, as no known law is near enough to the draws"
-    return [] if normalized or overlap >= _LEAST_OVERLAP else [doubt]
+    if len(_checked) > 100:
+        _checked.clear()
+    _checked[id(proposal)] = weakref.ref(proposal) if hasattr(proposal, "__weakref__") else lambda: proposal, len(logs)
+    return bool(normalized)
 
 
 def check_causality(logits: Callable[[Spins], Any], n: int, rng: np.random.Generator) -> None:
@@ -86,6 +108,18 @@ def _unlikely(totals: Any, variances: Any, tests: Any, bound: float = 1) -> Any:
     """
     excess = np.maximum(np.abs(totals) - 2e-3 * variances, 0)  # forgive a bias from single precision
     return excess**2 > 2 * np.log(2 * tests / _LEVEL) * (np.maximum(variances, 0) + bound * excess / 3)
+
+
+def rounding(n: int) -> float:
+    """How far single precision may move a log-probability of n spins."""
+    return 1e-3 + 1e-5 * n
+
+
+def not_normalized(total: str) -> ProposalError:
+    return ProposalError(
+        f"proposal.log_prob is not normalized: its probabilities sum to {total}, not to 1. Look for a missing term "
+        "such as log Z, bits in place of nats, a mask that leaks a spin to itself, or a state that sample never draws"
+    )
 
 
 def _mismatch(where: str) -> ProposalError:

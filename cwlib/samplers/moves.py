@@ -7,6 +7,7 @@ from .. import _checks as check
 from .._checks import Floats, Seed, Spins
 from ..models.base import Model, energies, require_model, total_spin
 from ..models.mean_field import shuffled
+from ._diagnosis import verify_once
 from .proposals import Proposal, draw, log_prob, require_methods
 
 
@@ -35,6 +36,7 @@ def global_move(
 
     The offer :math:`\sigma'` is taken with probability
     :math:`\min(1, P(\sigma') q(\sigma) / P(\sigma) q(\sigma'))`, which keeps the Gibbs law P for any proposal q.
+    The first time that a proposal meets 100 rows or more, it is checked as by :func:`score`, but for its normalization.
 
     Examples
     --------
@@ -48,6 +50,7 @@ def global_move(
     require_methods("proposal", proposal)
     spins, rng = check.spins(spins, model.n), check.generator(rng)
     old = np.atleast_2d(spins)
+    verify_once(proposal, model.n, len(old))
     old_log_prob = log_prob(proposal, old)
     new, new_log_prob = draw(proposal, len(old), model.n, rng)
     log_gibbs_ratio = model.beta * (energies(model, old) - energies(model, new))

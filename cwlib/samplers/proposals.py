@@ -9,7 +9,6 @@ import numpy as np
 from .. import _checks as check
 from .._checks import Floats, Spins
 
-_GLANCE = 32  # rows whose probabilities are summed at every call
 _ADAPT = "cw.adapt(sampler) wraps a sampler that has other conventions"
 
 
@@ -69,12 +68,8 @@ def log_prob(proposal: Proposal, spins: Spins) -> Floats:
             raise ValueError(f"spins had shape {spins.shape}")
     except (TypeError, ValueError) as error:
         raise _malformed("log_prob(spins)", f"one number per row ({len(spins)})", result, error) from None
-    if not (top := logs.max(initial=-np.inf)) < np.inf:
+    if not (logs < np.inf).all():
         raise ProposalError("proposal.log_prob returned NaN or +inf")
-    if top > -np.log(_GLANCE):
-        distinct = dict(zip(map(bytes, spins[:_GLANCE]), logs, strict=False))
-        if (least := max(top, np.logaddexp.reduce(list(distinct.values())))) > rounding(spins.shape[1]):
-            raise not_normalized(f"at least exp({least:.3g})")
     return logs
 
 
@@ -82,18 +77,6 @@ def fit(network: Network, spins: Spins, rng: np.random.Generator) -> int:
     """Train `network` on a copy of `spins`. Return the steps that it reports, or 0."""
     steps = call(network.fit, "fit(spins, rng=rng)", spins.copy(), rng=rng)
     return int(steps) if isinstance(steps, int | np.integer) else 0
-
-
-def rounding(n: int) -> float:
-    """How far single precision may move a log-probability of n spins."""
-    return 1e-3 + 1e-5 * n
-
-
-def not_normalized(total: str) -> ProposalError:
-    return ProposalError(
-        f"proposal.log_prob is not normalized: its probabilities sum to {total}, not to 1. Look for a missing term "
-        "such as log Z, bits in place of nats, a mask that leaks a spin to itself, or a state that sample never draws"
-    )
 
 
 def describe(value: Any) -> str:

@@ -2,8 +2,7 @@
 
 import warnings
 from dataclasses import dataclass
-from types import SimpleNamespace
-from typing import Any, cast
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -157,7 +156,7 @@ def score(
     try:
         best, reference = cast(Any, optimal_made)(model), Score.reference
     except TypeError:  # the theory does not cover this model
-        best = SimpleNamespace(sample=lambda count, rng: rng.choice(exact, count), log_prob=log_gibbs)
+        best = _ExactDraws(lambda count, rng: rng.choice(exact, count), log_gibbs)
         reference = "exact draws"
     return Score(
         forward_kl=_mean(weight_exact),
@@ -173,6 +172,11 @@ def score(
         signed=signed,
         reference=reference,
     )
+
+
+class _ExactDraws(NamedTuple):
+    sample: Any
+    log_prob: Any
 
 
 def _side(spins: Spins, axis: Any) -> Floats:

@@ -37,11 +37,10 @@ def test_the_global_move_has_the_reversible_flow_found_by_enumeration():
     assert reference.fits(pairs(before, after), flow)
     assert (after[~accepted] == before[~accepted]).all()
 
-    class WithoutHastings(cw.ShallowMade):
-        def log_prob(self, spins):
-            return np.full(len(spins), -np.log(16))
-
-    assert not reference.fits(pairs(before, cw.global_move(model, before, WithoutHastings(weights), rng=1)[0]), flow)
+    without_hastings = law[:, None] * reference.independence_step(
+        law * reference.made(weights), reference.made(weights)
+    )
+    assert not reference.fits(pairs(before, after), without_hastings)
 
 
 def test_a_lopsided_coin_still_converges_to_gibbs():

@@ -137,12 +137,24 @@ def test_a_loop_of_dependence_is_a_leak_and_another_order_is_not():
         check_causality(lambda spins: np.roll(spins, -1, axis=1), 6, rng)
 
 
-@pytest.mark.parametrize(
-    "log_prob", [lambda spins: -1.4 * MODEL.energy(spins), lambda spins: np.full(len(spins), -2.0)]
-)
-def test_a_global_move_refuses_probabilities_that_sum_above_one(log_prob):
-    with pytest.raises(cw.ProposalError, match="not normalized.*at least"):
-        cw.global_move(MODEL, MODEL.sample(50, rng=0), like(MODEL, log_prob=log_prob), rng=0)
+@pytest.mark.parametrize("wrap", [lambda x: x, cw.adapt], ids=["plain", "adapted"])
+@pytest.mark.parametrize("factor", [0, 1 / np.log(2)], ids=["constant", "bits"])
+def test_a_global_move_refuses_a_log_prob_of_another_law(factor, wrap):
+    proposal = wrap(like(MODEL, log_prob=lambda spins: factor * MODEL.log_prob(spins)))
+    for _ in range(2):
+        with pytest.raises(cw.ProposalError, match="does not match the sampler"):
+            cw.global_move(MODEL, MODEL.sample(1000, rng=0), proposal, rng=0)
+
+
+def test_a_global_move_needs_no_normalization_and_checks_a_proposal_once():
+    def sample(size, rng):
+        sizes.append(size)
+        return MODEL.sample(size, rng)
+
+    sizes, proposal = [], like(MODEL, sample=sample, log_prob=lambda spins: -1.4 * MODEL.energy(spins))
+    for size in (99, 100, 150, 5000, 9000):
+        assert cw.global_move(MODEL, MODEL.sample(size, rng=0), proposal, rng=0)[1].all()
+    assert sizes == [99, 100, 100, 100, 150, 4000, 4000, 5000, 9000]
 
 
 class Careless:
