@@ -61,7 +61,7 @@ def verdict(chapter, claim, patch):
     ("bug", "chapter", "claim"),
     [
         (weights_one_percent_off, "weights", "weights-equation"),
-        (no_hastings_factor_on_spins, "chains", "fig7-agrees"),
+        (no_hastings_factor_on_spins, "chains", "global-move"),
         (no_hastings_factor_in_the_kernel, "chains", "global-kernel"),
         (wrong_beta_in_the_local_kernel, "chains", "local-kernel"),
     ],
