@@ -1,4 +1,4 @@
-"""How often cw.score catches each of a few bugs, against its `size`: python benchmarks/power.py [TRIALS]"""
+"""How often score and score_samples catch each of a few bugs, by size: python benchmarks/power.py [TRIALS]"""
 
 import sys
 from collections.abc import Callable
@@ -54,15 +54,22 @@ def caught(model: Any, proposal: Any, size: int, seed: int) -> bool:
         return True
 
 
+def caught_in_samples(model: Any, proposal: Any, size: int, seed: int) -> bool:
+    return bool(cw.score_samples(model, proposal.sample(size, np.random.default_rng(seed)), reference=40_000).problems)
+
+
 def main(trials: int) -> None:
     for name, model in {
         "Curie-Weiss, N = 28, beta = 1.4": cw.CurieWeiss(28, 1.4),
         "Open 5 x 5 Gaussian glass, beta = 1": cw.Ising.edwards_anderson(5, 1.0, periodic=False, rng=0),
     }.items():
-        print(f"\n{name}: caught in {trials} trials\n{'size':34}", *(f"{size:6}" for size in SIZES))
+        print(f"\n{name}: caught in {trials} trials, at sizes {SIZES}\n| Bug | score | score_samples |\n|---|---|---|")
         for bug, proposal in bugs(model).items():
-            counts = [sum(caught(model, proposal, size, seed) for seed in range(trials)) for size in SIZES]
-            print(f"{bug:34}", *(f"{count:6}" for count in counts), flush=True)
+            cells = [
+                " / ".join(str(sum(test(model, proposal, size, seed) for seed in range(trials))) for size in SIZES)
+                for test in (caught, caught_in_samples)
+            ]
+            print(f"| {bug} | {' | '.join(cells)} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -41,7 +41,7 @@ def _table(text: str) -> Floats:
     """A row of numbers for each line. Titles and column names may come first."""
     rows: list[list[float]] = []
     for number, line in enumerate(text.replace("\u2212", "-").lower().splitlines(), start=1):
-        line = line.partition("#")[0]
+        line = re.split(r"#(?!n/a|[\w/]+[!?])", line)[0]  # a comment, but not a spreadsheet's #N/A or #DIV/0!
         cells = re.findall(r"[^\s,;\"'\[\]]+", line.replace(",", ".") if re.search(r"\d[;\t]", line) else line)
         if len(cells) == 1 and re.fullmatch(r"[01]{4,}|[+-]{2,}", cells[0]):
             cells = [{"+": "1", "-": "-1"}.get(letter, letter) for letter in cells[0]]

@@ -85,6 +85,7 @@ def test_bad_files_exit_with_2_and_no_code_runs(score, tmp_path):
         "cut.npz": b"PK\x03\x04",
         "empty": b"",
         "word": b"1 1\n1 x\n",
+        "cell": b"1,1\n#N/A,1\n",
         "ragged": b"1 1\n1",
     }
     for name, content in files.items():
@@ -98,6 +99,7 @@ def test_bad_files_exit_with_2_and_no_code_runs(score, tmp_path):
         ("cut.npz", "cannot read cut.npz"),
         ("empty", "no rows"),
         ("word", "line 2: 'x' is not a number"),
+        ("cell", "line 2: '#n/a' is not a number"),
         ("ragged", "line 2 has 1 numbers"),
         ("missing.npy", "missing.npy"),
     ]:
