@@ -67,7 +67,8 @@ class Chapter:
             files = {"svg": _figures.svg(figure), "csv": _figures.plotted_numbers(figure)}
             display(Markdown(caption), metadata={"figure": {"name": name, "alt": alt, "files": files}})
         else:
-            display(Image(_figures.png(figure), retina=True, alt=alt), Markdown(caption))
+            # The argument `alt` needs IPython 8, and Colab has 7.
+            display(Image(_figures.png(figure), retina=True, metadata={"alt": alt}), Markdown(caption))
 
     def explore(
         self,
