@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+from fnmatch import fnmatch
 
 import pytest
 import yaml
@@ -52,3 +53,9 @@ def test_every_dependency_is_pinned_within_its_range():
     pins = {canonicalize_name(name): version for name, version in (line.split("==") for line in lines)}
     for requirement in map(Requirement, PROJECT["dependencies"] + PROJECT["optional-dependencies"]["dev"]):
         assert pins[canonicalize_name(requirement.name)] in requirement.specifier
+
+
+def test_pytest_passes_over_no_folder_of_tests(pytestconfig):
+    folders = {folder.name for path in ROOT.glob("tests/**/test_*.py") for folder in path.relative_to(ROOT).parents}
+    assert "build" in folders
+    assert not [x for x in folders for pattern in pytestconfig.getini("norecursedirs") if fnmatch(x, pattern)]
