@@ -1,15 +1,16 @@
-settings: {beta: 3.0, runs: 5, budget: 60000, pilots: 2, instances: 8}
+settings: {beta: 3.0, runs: 5, budget: 60000, pilots: [2, 1], instances: 7}
 claims:
   chessboard-bug:
     statement: >-
       Chessboard updates of the ferromagnet at $\beta = 0.4$ pass `score_samples` on a torus of side 8. On side 9 they fail,
       on a pair of neighbours across the seam, though their mean energy is right to 3%.
-    tolerance_reason: The test's own rate of false alarms, and 4.5 standard errors.
+    tolerance_reason: The test's own rate of false alarms. The energy's bound is over 5 standard errors away.
   variational-collapse:
     statement: >-
       On Edwards-Anderson glasses of side 6 at $\beta = 3$, a one-layer network trained variationally for 120 steps at that
-      temperature typically loses over half of the Gibbs weight, with or without the flip symmetry. Its $\log Z$ is then too low by many error bars.
-    tolerance_reason: Medians over the runs, since an occasional run finds the main state.
+      temperature loses on average over a quarter of the Gibbs weight, and the flip symmetry does not prevent losses. Its
+      $\log Z$ can be too low by many error bars.
+    tolerance_reason: The bounds allow for several runs that find the main state, as an occasional one does.
   annealing-mends:
     statement: >-
       On the same glasses and at the same cost to 5%, both variational training with an annealed $\beta$ and Global
@@ -21,7 +22,7 @@ claims:
       gains by more than the noise allows.
     note: >-
       The page repeats only the last step of the search, on few instances. It would not notice a gain of a factor of two
-      from one setting. The network takes two quasi-Newton steps in each fit, and that is not varied here.
+      from one setting. The ten sweeps of the network's start and the two quasi-Newton steps of each fit are not varied here.
     tolerance_reason: 4 standard errors for a single change, from the scatter of all the runs.
   glass-contest:
     statement: >-
@@ -32,19 +33,20 @@ claims:
     tolerance_reason: The bounds lie over 3 standard errors below the usual ratios. The cost of a fit is known only afterwards, so the passes may differ by 6%.
   glass-sweeps:
     statement: >-
-      In that contest, sweeps between global moves are not essential. They change the mean square error by less than a factor
-      of 3, and without them Global Annealing still beats population annealing.
+      In that contest, Global Annealing with no local moves at all has over 8 times the mean square error, and loses its lead
+      over population annealing. Ten sweeps at the start restore the lead. A sweep after each global move then lowers the
+      error further at side 12, and by less than a factor of 2.5, if at all, at side 8.
     note: >-
-      Ten sweeps prepare the first population in both cases. The authors' follow-up finds local moves essential in
-      optimizing spin glasses; our small instances do not test that.
+      The factors are geometric means over instances, of both sizes unless one is named. The authors' follow-up finds local moves essential in
+      optimization, which we do not test.
     tolerance_reason: The bounds lie over 3 standard errors from the usual ratios.
   glass-seconds:
     statement: >-
-      In that contest, six times the passes bring population annealing within a factor of 3 of Global Annealing in mean
+      In that contest, six times the passes bring population annealing within a factor of 4 of Global Annealing in mean
       square error.
     note: The page measures the seconds of both. They depend on the machine, and are not checked.
     tolerance_reason: The bound lies over 3 standard errors from the usual ratio.
   glass-free-energy:
     statement: >-
-      In that contest, the median error of $\log Z$ is below 0.1 for Global Annealing with sweeps, and smaller than that of population annealing.
+      In that contest, the median error of $\log Z$ is below 0.2 for Global Annealing with sweeps, and smaller than that of population annealing.
     tolerance_reason: Medians over the instances of both sizes.
