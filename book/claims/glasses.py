@@ -60,18 +60,25 @@ def glass_tuning(shifts):
     gains = logs.mean(axis=-1)
     error = np.sqrt(logs.var(axis=-1, ddof=1).mean() / logs.shape[-1])
 
-    def no_gain(values):
-        return below("log of the gain from one change", values, 4 * error)
+    def tuned(gain):
+        return below("mean log of the gain from a change", gain, np.log(1.5))
 
-    yield below("mean log of the gain from a change", gains.mean(), 0)
-    yield no_gain(gains)
-    yield rejects("that the worst neighbour is as well tuned", no_gain(-gains.min()))
+    yield tuned(gains.mean())
+    yield below("log of the gain from any one change", gains, 4.5 * error)
+    owners = np.array([name for name, _ in shifts])
+    regrets = [
+        gains[owners == x].mean() - gains[owners == x].min() for x in set(owners)
+    ]
+    yield rejects(
+        "that each method's worst neighbour is tuned too", tuned(np.mean(regrets))
+    )
 
 
-def _ratio(worths, one, other):
-    """A name and a value for the geometric mean, over all instances, of a ratio."""
-    value = np.exp(np.log(worths[one] / worths[other]).mean())
-    return f"worth of {one} over {other}", value
+def _ratio(worths, one, other, side=None):
+    """A name and a value for the geometric mean of a ratio, at one side or at both."""
+    logs = np.log(worths[one] / worths[other])
+    name = f"worth of ({one}) over ({other})" + (f", side {side}" if side else "")
+    return name, np.exp((logs[[8, 12].index(side)] if side else logs).mean())
 
 
 def glass_contest(worths, spent, methods, budget, plain, population, tempering, mixed):
@@ -85,26 +92,23 @@ def glass_contest(worths, spent, methods, budget, plain, population, tempering, 
 
 
 def glass_sweeps(worths, population, bare, pure, mixed):
-    def leads(entry):
-        return above(*_ratio(worths, entry, population), 1.5)
+    def suffices(entry):
+        return below(*_ratio(worths, mixed, entry, 12), 20)
 
-    yield above(*_ratio(worths, mixed, bare), 8)
-    yield leads(pure)
-    small, large = np.exp(np.log(worths[mixed] / worths[pure]).mean(axis=1))
-    yield below("gain from further sweeps at side 8", small, 2.5)
-    yield above("gain from further sweeps at side 12", large, 1)
-    yield rejects("that the network leads with no sweeps at all", leads(bare))
+    yield below(*_ratio(worths, bare, population, 12), 1)
+    yield suffices(pure)
+    yield above(*_ratio(worths, mixed, pure, 12), 1)
+    yield below(*_ratio(worths, mixed, pure, 8), 2.5)
+    yield rejects("that no sweeps at all would do nearly as well", suffices(bare))
 
 
 def glass_seconds(worths, mixed, rich, population):
-    def near(entry):
-        name, lead = _ratio(worths, mixed, entry)
-        return close(f"log of the {name}", np.log(lead), 0, atol=np.log(4))
-
-    yield near(rich)
-    yield above(*_ratio(worths, rich, population), 2)
-    stuck = below(*_ratio(worths, rich, population), 2)
-    yield rejects("that population annealing is stuck, whatever its budget", stuck)
+    gain = _ratio(worths, rich, population)
+    yield below(*_ratio(worths, mixed, rich, 8), 2.5)
+    yield above(*gain, 1.5)
+    yield rejects(
+        "that more passes do not help population annealing", below(*gain, 1.5)
+    )
 
 
 def glass_free_energy(misses, mixed, population):

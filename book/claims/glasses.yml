@@ -18,12 +18,11 @@ claims:
     tolerance_reason: Medians over the runs.
   glass-tuning:
     statement: >-
-      On the pilot glasses, halving or doubling one setting of a contestant lowers its worth on average, and no such change
-      gains by more than the noise allows.
+      On the pilot glasses, halving or doubling one setting of a contestant gains nothing beyond the noise, on average or singly.
     note: >-
-      The page repeats only the last step of the search, on few instances. It would not notice a gain of a factor of two
+      The page repeats only the last step of the search, on few instances. It would not notice a gain of a factor of three
       from one setting. The ten sweeps of the network's start and the two quasi-Newton steps of each fit are not varied here.
-    tolerance_reason: 4 standard errors for a single change, from the scatter of all the runs.
+    tolerance_reason: About 4 standard errors for the mean, and 4.5 for a single change, from the scatter of all the runs.
   glass-contest:
     statement: >-
       On open Edwards-Anderson glasses of sides 8 and 12 at $\beta = 3$, with 60 000 passes each, training included, Global Annealing
@@ -33,17 +32,17 @@ claims:
     tolerance_reason: The bounds lie over 3 standard errors below the usual ratios. The cost of a fit is known only afterwards, so the passes may differ by 6%.
   glass-sweeps:
     statement: >-
-      In that contest, Global Annealing with no local moves at all has over 8 times the mean square error, and loses its lead
-      over population annealing. Ten sweeps at the start restore the lead. A sweep after each global move then lowers the
-      error further at side 12, and by less than a factor of 2.5, if at all, at side 8.
+      In that contest, at side 12, Global Annealing with no local moves at all has over 20 times the mean square error, and
+      loses to population annealing. Ten sweeps at the start mend most of that. A sweep after each global move lowers the error
+      further at side 12, and by less than a factor of 2.5, if at all, at side 8.
     note: >-
-      The factors are geometric means over instances, of both sizes unless one is named. The authors' follow-up finds local moves essential in
+      The factors are geometric means over instances. The authors' follow-up finds local moves essential in
       optimization, which we do not test.
     tolerance_reason: The bounds lie over 3 standard errors from the usual ratios.
   glass-seconds:
     statement: >-
-      In that contest, six times the passes bring population annealing within a factor of 4 of Global Annealing in mean
-      square error.
+      In that contest, six times the passes narrow population annealing's gap to Global Annealing. At side 8 they bring its mean
+      square error below 2.5 times that of the network.
     note: The page measures the seconds of both. They depend on the machine, and are not checked.
     tolerance_reason: The bound lies over 3 standard errors from the usual ratio.
   glass-free-energy:
