@@ -5,9 +5,10 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+import cwlib.scoring.command as score  # "from .scoring import" would search the released names, and load numba
+
 from . import __version__
 from .book.build import command as build
-from .scoring import command as score
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

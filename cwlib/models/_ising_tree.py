@@ -24,7 +24,7 @@ def to_dimod(couplings: csr_array, fields: Floats) -> Any:
     import dimod
 
     bonds = triu(couplings)
-    return dimod.BinaryQuadraticModel.from_numpy_vectors(-fields, (*bonds.coords, -bonds.data), 0.0, "SPIN")
+    return dimod.BinaryQuadraticModel.from_numpy_vectors(-fields, (*bonds.coords, -bonds.data), 0.0, dimod.SPIN)
 
 
 class Tree:
@@ -101,7 +101,7 @@ def _plan(couplings: csr_array, rank: Any) -> tuple[float, list[int]]:
     return total, order
 
 
-def _solve(bqm: Any, order: list[int], betas: list[float], size: int, seed: int) -> tuple[list[float], Spins]:
+def _solve(bqm: Any, order: Any, betas: list[float], size: int, seed: int) -> tuple[list[float], Spins]:
     from dwave.samplers import TreeDecompositionSampler
 
     runs = [TreeDecompositionSampler().sample(bqm, size, order, beta, marginals=False, seed=seed) for beta in betas]
