@@ -183,6 +183,26 @@ def contest_tuning(pilots, winners, descent, newton, costs):
     )
 
 
+def contest_off_grid(off_grid):
+    plain, late, overshoot = (np.mean(runs, axis=1) for runs in off_grid.values())
+
+    def level(index, cost):
+        return close(
+            f"late network against plain quench, at {cost}",
+            late[index],
+            plain[index],
+            atol=0.04,
+        )
+
+    yield level(1, 12)
+    yield above(
+        "lead of the overshoot over both", np.fmin(plain, late) - overshoot, LEAD
+    )
+    yield rejects(
+        "that the late network is level at the smaller budget too", level(0, 8)
+    )
+
+
 def contest_quick(ramps):
     def alike(step):
         return close(
@@ -200,25 +220,16 @@ def contest_quick(ramps):
     yield rejects("that a quick trainer makes sweeps needless at any step", alike(4))
 
 
-def one_state(recovery, repeats, contest_population):
-    def balanced(name, cost):
-        tolerance = 4.5 * 0.5 / (repeats * contest_population) ** 0.5
-        return close(
-            f"share with m > 0, {name} at {cost}",
-            recovery[name, cost][0].mean(),
-            0.5,
-            atol=tolerance,
-        )
+def one_state(recovery, recover, reheat, cold):
+    def recovered(name, distance, limit):
+        return below(f"signed distance, {name}", distance, limit)
 
-    def recovered(name, cost):
-        return below(
-            f"signed distance, {name} at {cost}", recovery[name, cost][1].mean(), 0.07
-        )
-
-    yield above("share with m > 0, local at 24", recovery["local", 24][0].mean(), 0.99)
-    yield balanced("network", 24)
-    yield recovered("reheating", 24)
-    yield recovered("network", 8)
+    yield above("share with m > 0, local at 16", recovery["local", 16][0].mean(), 0.99)
+    for name in ("network", "reheating"):
+        yield recovered(f"{name} at 8", recovery[name, 8][1].mean(), 0.1)
+        yield recovered(f"{name} at 16", recovery[name, 16][1].mean(), 0.07)
+    plain = min(recover(reheat(8, heat, cold.beta, 0))[1] for heat in (1, 2, 3, 4))
     yield rejects(
-        "that reheating is as quick as the network", recovered("reheating", 8)
+        "that reheating is as quick without the overshoot",
+        recovered("reheating and a plain quench at 8", plain, 0.1),
     )

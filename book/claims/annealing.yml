@@ -23,7 +23,7 @@ claims:
     tolerance_reason: Several times the largest error bar; and four standard errors of a root mean square over 44 values.
   contest-slow:
     statement: >-
-      For 200 spins, an unsigned target and cautious descent, with each strategy tuned, local moves beat mixed ones at
+      For 200 spins, an unsigned target and cautious descent, with each strategy tuned on the chapter's grid, local moves beat mixed ones at
       costs of 8 to 16, and mixed moves beat global ones at costs of 8 to 24.
     note: >-
       Every plan spends its budget exactly. Global moves alone stay so far from equilibrium at these costs that their
@@ -31,7 +31,7 @@ claims:
     tolerance_reason: A lead must exceed 0.03, about three standard errors of a difference between two means of six runs.
   contest-best:
     statement: >-
-      With Newton's steps the order is the same at costs of 8 and 12. At a cost of 24, mixed moves are within 0.04 of
+      With Newton's steps, on the same grid, the order is the same at costs of 8 and 12. At a cost of 24, mixed moves are within 0.04 of
       local ones, and global moves alone still trail.
     note: The check also tries the winning mixed plans in the paper's order, with the global move before the sweep.
     tolerance_reason: A lead must exceed 0.03, about three standard errors of a difference between two means of six runs.
@@ -41,6 +41,11 @@ claims:
       that the network is retrained on the way.
     note: No winner that matters lies on an edge of the grid, other than a single round, no training, or no room for more.
     tolerance_reason: These are single runs of the pilot, which scatter by a few hundredths, so a lead must exceed 0.1.
+  contest-off-grid:
+    statement: >-
+      For 200 spins at a cost of 12, sweeps followed by two Newton steps and three global moves come within 0.04 of a
+      plain quench. At costs of 8 and 12, sweeps that begin with one at $\beta = 10$ beat both.
+    tolerance_reason: A tie is within four standard errors of a difference between two means of six runs, and a lead exceeds three.
   contest-quick:
     statement: >-
       On a ramp with Newton's steps at a cost of 64, sweeps change the distance by less than 0.04 at $b = 0.5$, and are
@@ -48,6 +53,6 @@ claims:
     tolerance_reason: Four standard errors of a difference between two means of six runs; 0.1 is four times an exact sample's distance.
   one-state:
     statement: >-
-      From a start in one state, sweeps at the same temperature do not restore the balance at a cost of 24. Reheating
-      does, and the network gets close at a cost of 8, where reheating does not.
-    tolerance_reason: 4.5 standard errors of a fair coin; 0.07 is between two and three times an exact sample's distance.
+      From a start in one state, sweeps at the same temperature do not restore the balance at a cost of 16. The network
+      and reheating with an overshoot both come within 0.1 of equilibrium at a cost of 8, and within 0.07 at 16.
+    tolerance_reason: An exact sample's distance is about 0.025, and the pilot may pick a plan a few hundredths worse than the best.

@@ -22,9 +22,8 @@ claims:
     tolerance_reason: Nothing here is random. The two Adams may differ by rounding.
   slowing-deep:
     statement: >-
-      With one hidden layer, small first weights, exact targets and 32 to 192 spins, the steps to a fixed error in nats grow
+      With one hidden layer, small first weights, exact targets and 32 to 192 spins, the steps to an excess of 0.015 nats grow
       as $N^z$ with $z$ above 0.5 at the transition, and within 0.3 of zero when hot, for descent and for Adam with a momentum of 0.6.
-      For a fixed
-      share of the starting error, the transition takes less than 1.5 times the steps of the hot phase.
+      To remove the same share of the starting excess, the transition takes less than 1.5 times the steps of the hot phase.
     note: Every run is at a rate that beats both its neighbours. The check also repeats one size with batches four times as large.
     tolerance_reason: The bounds on $z$ lie several standard errors from the fits; the others allow for the scatter of a mean of three runs.
