@@ -16,7 +16,7 @@ class Estimate(NamedTuple):
         if not np.isfinite(self.value):
             return "inf"
         decimals = int(np.clip(1 - np.floor(np.log10(max(self.error, 1e-9))), 0, 6))  # two digits of the error
-        return f"{self.value:.{decimals}f} ± {self.error:.{decimals}f}"
+        return f"{self.value:z.{decimals}f} ± {self.error:.{decimals}f}" if self.error else f"{self.value:z.7g}"
 
 
 class Table:

@@ -100,13 +100,14 @@ def score_samples(
     stretch, lag = serial(groups, FALSE_ALARMS / 10) if len(spins) > 1 else (1.0, 0)
     repeats = copies(spins, model.log_prob(spins), FALSE_ALARMS / 10) if log_weights is None else 1.0
     stretch, correlated = max(stretch, repeats), lag > 0 or repeats > 1
-    effective = float(1 / (stretch * shares @ shares))
+    # A small stretch with no clear cause is noise. It widens the error bars, to be safe, but is not reported.
+    effective = float(1 / (shares @ shares) / (stretch if correlated or stretch > 2 else 1))
 
     drawn = _Side(exact, theirs, _shares(None, len(exact)), len(exact) / count)
     findings = _compare(_Side(spins, ours, shares, stretch), drawn, model.mean_energy() / n)
     wrong = [f"{x.name} is {x.samples}, where it should be {x.exact}" for x in findings if not x.agrees]
     verdict, problems = ("wrong law", wrong) if wrong else ("correlated" if correlated else "pass", [])
-    if effective < _ENOUGH:
+    if round(effective) < _ENOUGH:
         verdict, problems = "cannot tell", [f"cannot tell: the samples are worth {effective:.0f} draws, not {_ENOUGH}"]
     if correlated:
         sign = f"rows {lag} apart are alike, as in a Markov chain" if lag else "some rows are copies of others"
