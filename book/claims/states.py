@@ -136,7 +136,7 @@ def second_run(large, second, together):
 
 def both_states(mended, sides, exact_share):
     def ends_at(expected):
-        return close("final shares", mended[:, -1], expected, atol=0.15)
+        return close("final shares", mended[:, -1], expected, atol=0.13)
 
     yield ends_at([exact_share(model) for model in sides])
     yield rejects("that the shares stay as they were taught", ends_at(0.5))
@@ -174,8 +174,8 @@ def contest_field(results):
     yield far_dearer(PLAIN)
     yield far_dearer(TEMPERING)
     yield below(f"{COPYING} over the network, N = 50", over_network(COPYING)[0], 1)
-    ratio = np.log2(over_network(COPYING)[-1])
-    yield close("log₂ of that ratio, N = 200", ratio, 0, atol=2)
+    yield above("that ratio, N = 200", over_network(COPYING)[-1], 0.25)
+    yield below("its distance there", results[("field", False), 200, COPYING].gap, 0.1)
     yield rejects("that population annealing is as far behind", far_dearer(COPYING))
 
 
@@ -220,6 +220,13 @@ def contest_settings(results, grids, network_axes):
     ends[NETWORK] = [network_axes[0][-1][1], *(axis[-1] for axis in network_axes[1:])]
     yield inside(ends)
     yield rejects("that two temperatures are grid enough", inside(ends | {COPYING: 2}))
+
+
+def contest_large(by_network, by_copying, accuracy):
+    yield below("the network's distance", by_network.mean(), accuracy)
+    yield above("population annealing's", by_copying.mean(), by_network.mean())
+    behind = above("the network's distance", by_network.mean(), by_copying.mean())
+    yield rejects("that population annealing leads, as it does for 50 spins", behind)
 
 
 def contest_free_training(free, results):

@@ -2,6 +2,7 @@ settings:
   beta: 1.5
   tilt: 0.8
   sizes: [50, 100, 200, 400, 800]
+  n_duel: 800
   n_large: 500
   contest_sizes: [50, 100, 200]
   population: 1000
@@ -51,7 +52,7 @@ claims:
   both-states:
     statement: >-
       A network fitted once to 500 configurations, half in each state, takes 500 spins to the right shares on both sides of the
-      transition, to within 0.15 in 200 mixed moves.
+      transition, to within 0.13 in 250 mixed moves.
     tolerance_reason: The sampling error is 0.02, and a few hundredths of the start remain.
   contest-mirror:
     statement: >-
@@ -64,7 +65,8 @@ claims:
   contest-field:
     statement: >-
       In a field $h = 0.8/N$ without the flip, Global Annealing is over four times cheaper than plain annealing and parallel
-      tempering at 100 and 200 spins. Population annealing is cheaper still at 50 spins, and within a factor of four at 200.
+      tempering at 100 and 200 spins. Population annealing is cheaper still at 50 spins. At 200 it succeeds too, and does not lead
+      by a factor of four.
     tolerance_reason: A miss counts as the largest budget. The cost of population annealing varies twofold between seeds.
   contest-blind:
     statement: >-
@@ -84,6 +86,11 @@ claims:
       At 200 spins, no setting that succeeds lies at an arbitrary upper end of its grid.
     note: The other ends are natural limits, such as one temperature, a start at $\beta = 0$, or no sweeps.
     tolerance_reason: None is needed.
+  contest-large:
+    statement: >-
+      In a field $h = 0.8/N$ without the flip, with 800 spins and 28 passes, Global Annealing comes within 0.1 of the law of $m$,
+      and closer than population annealing with a tuned ladder.
+    tolerance_reason: The means are over 3 and 16 runs. That of population annealing is typically three times the network's.
   contest-free-training:
     statement: >-
       With free training, Global Annealing in a field with 200 spins costs within a factor of two of plain annealing on the
