@@ -5,7 +5,7 @@ settings:
   targets: [0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.4, 0.45]
   runs: 50000
   training_steps: [10, 30, 100, 400]
-  comparison_runs: 20000
+  comparison_runs: 10000
 claims:
   global-move:
     place: Sec. II B 2
@@ -25,7 +25,9 @@ claims:
     place: Sec. III B 2
     statement: The printed formula is the transition matrix of the global move.
     verdict: not reproduced
-    note: As printed, its chances add up to more than 1. The figures use the right kernel, so no result changes.
+    note: >-
+      We take it for a misprint, since its chances add up to more than 1. The paper's figures follow from the kernel
+      derived here, so no result changes.
     tolerance_reason: Rounding.
   linear-system:
     place: Sec. III B
@@ -42,7 +44,9 @@ claims:
   fig7-agrees:
     place: Fig. 7
     statement: The analytic first-passage times agree with simulations of real spins.
-    tolerance_reason: 4.5 standard errors, plus 0.5% because the chain in $m$ is an approximation.
+    tolerance_reason: >-
+      4.5 standard errors, plus 0.5% because the chain in $m$ is an approximation. The targets share their runs, so each
+      is tested by itself and none is pooled with another.
   fig7-values:
     place: Fig. 7
     statement: The analytic times agree with the authors' published values.

@@ -108,11 +108,13 @@ def network_still_wins(signed, scaled_t):
     )
 
 
-def quick_training(quick):
-    exponent = np.log(quick[30_000][1] / quick[10_000][1]) / np.log(3)
+def quick_training(quick, powers_of_n):
     yield above("R̂", [paid for paid, _ in quick.values()], 1)
-    yield close("exponent of R̃′ in N, from 10 000 to 30 000", exponent, -0.5, atol=0.1)
-    yield rejects("a gain of N^(1/4)", close("exponent", exponent, -0.25, atol=0.1))
+    yield above("rise of the gain's exponent with size", np.diff(powers_of_n), 0)
+    yield close("the exponent from 10 000 to 30 000", powers_of_n[-1], 0.5, atol=0.1)
+    yield rejects(
+        "a gain of N^(1/4)", close("exponent", powers_of_n[-1], 0.25, atol=0.1)
+    )
 
 
 def chain_fails(real, chain, caught, fits):

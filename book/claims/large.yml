@@ -10,8 +10,8 @@ settings:
 claims:
   collapse-drifts:
     statement: >-
-      With optimal weights, the step from which a sweep pays rises with size from 100 spins on. At $b = 2$ it stops paying
-      between 30 000 and 100 000 spins if either state will do, and between 10 000 and 30 000 for a given state.
+      With optimal weights, the step from which a sweep pays rises over our six sizes from 100 to 100 000. At $b = 2$ it
+      stops paying between 30 000 and 100 000 spins if either state will do, and between 10 000 and 30 000 for a given state.
     tolerance_reason: Inequalities between exact numbers.
   gaussian-limit:
     statement: The best network's $m N^{1/4}$ takes on a Gaussian's kurtosis, and the variance of the critical Gibbs law.
@@ -37,7 +37,7 @@ claims:
   quick-training:
     statement: >-
       With unlimited data and a rate for each weight, sweeps do not pay at $b = 0.5$. At $b = 2$ the gain over sweeps alone
-      to a signed target grows nearly as $\sqrt N$.
+      to a signed target grows as a power of $N$, whose exponent rises with size to within 0.1 of $1/2$.
     note: With a fixed number of samples it does not.
     tolerance_reason: Corrections of order $N^{-1/4}$, as the sweeps' help fades.
   chain-fails:

@@ -95,7 +95,7 @@ def fig8_values(ratio, cooled_to):
     small, large = 2.8062216 / 1.4365653, 22.924241 / 65.11977
     rough = cw.ShallowMade(cw.approximate_weights(cw.CurieWeiss(20, 1)))
     yield close("R at N = 20, target 0.3", ratio[20][2], small, rtol=2e-6)
-    yield close("R at N = 700, target 0.46", ratio[700][160], large, rtol=2e-6)
+    yield close("R at N = 700, target 0.46", ratio[700][40], large, rtol=2e-6)
     wrong = cw.cost_ratio(cooled_to(20, 0.3), 0.3, made=rough)
     yield rejects(
         "the approximate weights", close("R at N = 20", wrong, small, rtol=2e-6)
@@ -171,6 +171,9 @@ def rounded_target(sizes, steps, paper, setting, perfect, linearized):
         "change of R at N = 20",
         cw.cost_ratio(*setting(20, 0.5), made=perfect(20)) - free[0],
         0.01,
+    )
+    yield above(
+        "change of the least R̃′ at N = 20", given[0] - paper[20]["given"].min(), 0.01
     )
     yield above("R with the target of the text", free, 1)
     yield below("least R̃′ with the target of the text", given, 1)
@@ -249,24 +252,21 @@ def large_step_gain(setting, linearized):
     yield rejects("the same growth at a fixed b = 3", gains(lambda _: 3))
 
 
-def descent_ahead(sizes, steps, history, linearized, tau):
+def descent_ahead(sizes, steps, history, linearized, alone, swept):
     lead = [
         history[x][t, 1:] / linearized(x, t).weights[1:]
         for x in sizes
         for t in steps[1:]
     ]
-    slower = tau(200, 2, linearized(200, 100), sweeps=0) / tau(
-        200, 2, cw.ShallowMade(history[200][100]), sweeps=0
-    )
-    yield above(
-        "each weight from descent over the linearized one", np.concatenate(lead), 1
-    )
+    slower, mixed = alone[1] / alone[0], swept[1] / swept[0]
+    yield above("relative lead of each weight", np.concatenate(lead) - 1, 0)
     yield above(
         "linearized τ_M over that with descent, N = 200, t = 100, b = 2", slower, 1.5
     )
+    yield close("the same for mixed moves", mixed, 1, atol=0.1)
     yield rejects(
-        "that the formula can stand in for a run",
-        close("that ratio", slower, 1, atol=0.1),
+        "that the formula can stand in for a run with global moves alone",
+        close("their ratio", slower, 1, atol=0.1),
     )
 
 

@@ -87,13 +87,17 @@ claims:
     statement: For a step that does not shrink with $N$, the network's gain is far larger, and grows quickly with size.
     tolerance_reason: A tenfold gain for each doubling, which no low power of $N$ would give.
   rounded-target:
-    statement: Rounding the target down, as Figs. 9 and 10 do, changes $R$ and the least $\tilde R'$ visibly, but moves neither across 1.
+    statement: >-
+      Rounding the target down, as Figs. 9 and 10 do, visibly changes the least $\tilde R'$, and $R$ for optimal weights at
+      $b = 0.5$. It moves neither across 1.
     note: The paper's text asks for $m \geq m^*$. Its curves follow from the lattice point below $m^*$, and so do ours.
     tolerance_reason: A change of a hundredth is visible in a figure.
   descent-ahead:
     statement: >-
       At $\eta = N^{-3/2}$, real descent is ahead of the linearized solution at every weight, time and size that we
-      draw or check. At $N = 200$, $t = 100$ and $b = 2$, the linearized $\tau_M$ is over 1.5 times too long.
+      draw or check. At $N = 200$, $t = 100$ and $b = 2$, the linearized weights make the time of global moves alone over
+      1.5 times too long, but that of mixed moves right to 10%.
+    note: At a larger rate descent zigzags, and need not be ahead.
     tolerance_reason: Inequalities between exact numbers. A stand-in should be right to 10%.
   descent-survives:
     statement: >-
