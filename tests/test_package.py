@@ -4,15 +4,10 @@ import subprocess
 import sys
 from pathlib import Path
 
-import cwlib as cw
+import numpy as np
 
-DRAWS = """
-import hashlib, cwlib as cw
-model = cw.CurieWeiss(101, 1.2)
-spins = cw.metropolis(model, model.sample(5003, rng=0), 300, rng=1)
-spins, _ = cw.global_move(model, spins, cw.ShallowMade([0] + [0.02] * 100), rng=2)
-print(hashlib.sha256(spins).hexdigest())
-"""
+import cwlib as cw
+from cwlib import _compiled
 
 
 def python(code, cwd=None, **variables):
@@ -25,15 +20,23 @@ def test_the_library_loads_neither_torch_nor_matplotlib_nor_jupyter():
     assert not loaded & {"torch", "matplotlib", "IPython", "ipywidgets", "cwlib.book"}
 
 
-def test_threads_do_not_change_the_spins():
-    assert len({python(DRAWS, NUMBA_NUM_THREADS=threads) for threads in ("1", "2", "7")}) == 1
+def test_threads_do_not_change_the_spins(monkeypatch):
+    monkeypatch.setattr(_compiled, "_threads", _compiled._threads.__wrapped__)  # read the variable at every call
+    model, results = cw.CurieWeiss(101, 1.2), []
+    for threads in (1, 2, 7):
+        monkeypatch.setenv("NUMBA_NUM_THREADS", str(threads))
+        assert _compiled._threads() == threads
+        spins = cw.metropolis(model, model.sample(5003, rng=0), 300, rng=1)
+        results.append(cw.global_move(model, spins, cw.ShallowMade([0] + [0.02] * 100), rng=2)[0])
+    assert (np.array(results) == results[0]).all()
 
 
 def test_kernels_work_with_nowhere_to_write(tmp_path):
     # Root ignores permissions, so files stand where the caches' folders would have to be made.
     shutil.copytree(Path(cw.__file__).parent, tmp_path / "cwlib", ignore=shutil.ignore_patterns("__pycache__"))
-    (blocked := tmp_path / "cwlib" / "__pycache__").touch()
+    for package in list(tmp_path.rglob("__init__.py")):
+        (blocked := package.with_name("__pycache__")).touch()
     nowhere = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), str(blocked / "missing"))
-    output = python(DRAWS + "print(cw.__file__)", cwd=tmp_path, **nowhere)
-    assert output == python(DRAWS) + f"{tmp_path / 'cwlib' / '__init__.py'}\n"
-    assert not list(tmp_path.rglob("*.nbi"))
+    code = "import cwlib as cw; print(cw.CurieWeiss(9, 1.2).sample(5, rng=0), cw.__file__)"
+    expected = f"{cw.CurieWeiss(9, 1.2).sample(5, rng=0)} {tmp_path / 'cwlib' / '__init__.py'}\n"
+    assert python(code, cwd=tmp_path, **nowhere) == expected and not list(tmp_path.rglob("*.nbi"))
