@@ -1,10 +1,16 @@
 """Slow, plain versions of what cwlib computes, written from the definitions, and models to test it on."""
 
+import _thread
+import contextlib
 import dataclasses
+import functools
 import itertools
+import signal
+import threading
 
 import mpmath as mp
 import numpy as np
+import pytest
 from scipy import special, stats
 
 import cwlib as cw
@@ -19,7 +25,8 @@ def states(n):
 
 
 def index_of(spins):
-    return (spins > 0) @ 2 ** np.arange(spins.shape[1])[::-1]
+    powers = 2 ** np.arange(spins.shape[-1], dtype=np.float32)[::-1]  # exact up to 24 spins, and quicker than integers
+    return ((spins > 0).astype(np.float32) @ powers).astype(int)
 
 
 def gibbs(n, beta):
@@ -73,6 +80,20 @@ def follows(spins, law):
 
 def agrees(samples, mean):
     return abs(samples.mean() - mean) < SIGMAS * stats.sem(samples)
+
+
+@contextlib.contextmanager
+def interrupted_after(seconds):
+    """Press Ctrl-C, and expect it to end the block. A background job inherits a handler that ignores it."""
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
+    timer = threading.Timer(seconds, _thread.interrupt_main)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            timer.start()
+            yield
+    finally:
+        timer.cancel()
+        signal.signal(signal.SIGINT, handler)
 
 
 def precise_gibbs(n, beta):
@@ -131,8 +152,14 @@ class BareRing:
         return dataclasses.replace(self, beta=beta)
 
     def energy(self, spins):
-        pairs = np.asarray(spins, dtype=float) * np.roll(spins, 1, axis=-1)
-        return -(pairs + 0.4 * pairs * np.roll(spins, 2, axis=-1) - 0.2 * np.asarray(spins)).sum(axis=-1)
+        return ring_energies(self.n)[index_of(np.asarray(spins))]
+
+
+@functools.cache
+def ring_energies(n):
+    spins = states(n)
+    pairs = spins * np.roll(spins, 1, axis=1)
+    return -(pairs + 0.4 * pairs * np.roll(spins, 2, axis=1) - 0.2 * spins).sum(axis=1)
 
 
 class Ring(BareRing):
@@ -151,11 +178,16 @@ class Ring(BareRing):
         return self.law() @ self.energy(states(self.n))
 
     def sample(self, size, rng=None):
-        return states(self.n)[np.random.default_rng(rng).choice(2**self.n, size, p=self.law())]
+        return states(self.n).astype(np.int8)[np.random.default_rng(rng).choice(2**self.n, size, p=self.law())]
 
 
 def energy_variance(model):
     return (model.at(model.beta - 1e-4).mean_energy() - model.at(model.beta + 1e-4).mean_energy()) / 2e-4
+
+
+def draws_for_half_a_percent(model):
+    """So many that half a percent in beta moves their mean energy by twice the tolerance of `agrees`."""
+    return int((2 * SIGMAS / (0.005 * model.beta)) ** 2 / energy_variance(model))
 
 
 # Small models with a large specific heat, on which few draws show an error in beta

@@ -1,12 +1,8 @@
 """Metropolis on a graph, in each of its kernels."""
 
-import _thread
-import threading
-
-import numba
 import numpy as np
 import pytest
-from reference import SIGMAS, agrees, follows, states
+from reference import SIGMAS, agrees, draws_for_half_a_percent, follows, interrupted_after, states
 from scipy import stats
 
 import cwlib as cw
@@ -32,17 +28,17 @@ def test_the_law_after_a_few_steps_is_that_of_the_transition_matrix(steps):
     assert follows(spins, law)
 
 
-@pytest.mark.parametrize("sweeps", [10, 50])
-@pytest.mark.parametrize("dense", [False, True])
-def test_an_error_of_half_a_percent_in_beta_shows(dense, sweeps):
+@pytest.mark.parametrize(("n", "sweeps"), [(None, 10), (40, 10), (18, 50)], ids=["sparse", "dense", "lanes"])
+def test_an_error_of_half_a_percent_in_beta_shows(n, sweeps):
     """Rows start in equilibrium and must stay there. Ten sweeps are made row by row, and fifty in groups."""
-    if dense:  # a mean-field ferromagnet in a field, with the signs of some spins reversed
-        exact, signs = cw.PSpin(50, 1.1, p=2, field=0.05), np.random.default_rng(0).choice([-1, 1], 50)
-        model = cw.Ising((np.outer(signs, signs) - np.eye(50)) / 50, 1.1, 0.05 * signs)
-        start, offset = exact.sample(100_000, rng=0) * signs, -0.5
+    if n:  # a mean-field ferromagnet in a field, with the signs of some spins reversed
+        exact, signs = cw.PSpin(n, 1.3, p=2, field=0.05), np.random.default_rng(0).choice([-1, 1], n)
+        model = cw.Ising((np.outer(signs, signs) - np.eye(n)) / n, 1.3, 0.05 * signs)
+        start, offset = exact.sample(draws_for_half_a_percent(exact), rng=0) * signs, -0.5
     else:
         model = exact = cw.Ising.square(6, 0.4, field=0.05)
-        start, offset = exact.sample(100_000, rng=0), 0
+        start, offset = exact.sample(draws_for_half_a_percent(exact), rng=0), 0
+    assert bool(len(model._graph.table[-1])) == (n == 40)
     spins = cw.metropolis(model, start, sweeps * model.n, rng=1)
     energies = model.energy(spins) + offset
     assert agrees(energies, exact.mean_energy()) and (spins != start).mean() > 0.1
@@ -89,7 +85,7 @@ def test_rows_of_a_group_are_uncorrelated(model, start):
 def test_threads_do_not_change_the_result(monkeypatch):
     model, results = cw.Ising.square(8, 0.44), []
     for threads in 1, 3:
-        monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", threads)
+        monkeypatch.setattr(_compiled, "_threads", lambda threads=threads: threads)
         start = model.sample(1000, rng=0)
         results.append([start, *(cw.metropolis(model, start, steps, rng=1) for steps in (640, 6400))])
     np.testing.assert_array_equal(*results)
@@ -110,6 +106,5 @@ def test_rows_of_another_width_are_refused():
 )
 def test_an_interrupt_stops_a_long_call(endless):
     endless(1)
-    threading.Timer(0.2, _thread.interrupt_main).start()
-    with pytest.raises(KeyboardInterrupt):
+    with interrupted_after(0.2):
         endless(10**7)

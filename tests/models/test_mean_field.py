@@ -64,3 +64,11 @@ def test_draws_reveal_half_a_percent_in_beta(model):
     energies = model.energy(model.sample(12_000_000 // model.n, rng=0))
     assert reference.agrees(energies, model.mean_energy())
     assert not any(reference.agrees(energies, model.at(model.beta * x).mean_energy()) for x in (0.995, 1.005))
+
+
+@pytest.mark.parametrize("n", [3, 20, 151])
+@pytest.mark.parametrize("beta", [0.3, 0.9, 1, 1.1, 1.5, 30])
+def test_the_burn_in_brings_random_spins_to_equilibrium(n, beta):
+    model = cw.CurieWeiss(n, beta)
+    sweeps = np.linalg.matrix_power(cw.transition_matrix(model, signed=True), model.burn_in)
+    assert np.abs(model.at(0).magnetization_pmf() @ sweeps - model.magnetization_pmf()).sum() < 1e-4

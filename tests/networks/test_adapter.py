@@ -211,3 +211,27 @@ def test_a_pickle_without_the_options_still_works():
     old = object.__new__(TorchNetwork)
     vars(old).update(stored)
     assert old.fit(STATES, rng=0) == 2 and (old.sample(9, rng=0) == network.sample(9, rng=0)).all()
+
+
+def test_variational_training_is_at_the_models_own_beta():
+    # Here the first spin is a fair coin and the second follows it, which is the Gibbs law: log q + βE is constant.
+    module, model = cw.networks.TiedMade(2), cw.CurieWeiss(2, 1.4)
+    module.weight.data[1] = 0.7
+    assert TorchNetwork(module, 2).fit_variational(model, 1, rng=0)[0] == pytest.approx(-model.log_partition())
+
+
+def test_a_failed_fit_puts_the_optimizer_back_too():
+    network = TorchNetwork(Triangular(0), 8, steps=3)
+    with pytest.raises(cw.ProposalError):
+        network.fit(MODEL.sample(50, rng=0), rng=0)
+    assert not network.optimizer.state
+
+
+def test_dropout_acts_in_training_only():
+    data, weights = MODEL.sample(50, rng=0), []
+    for chance in (0.5, 0.5, 0):
+        network = TorchNetwork(torch.nn.Sequential(torch.nn.Dropout(chance), Triangular(-1)), 8, steps=3)
+        network.fit(data, rng=0)
+        weights.append(network.module[1].weight.detach().numpy())
+        np.testing.assert_allclose(network.logits(data), data @ weights[-1].T, atol=1e-6)
+    assert (weights[0] == weights[1]).all() and (weights[0] != weights[2]).any()

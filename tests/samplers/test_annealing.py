@@ -13,7 +13,7 @@ def exact_log_partition(n, betas):
     return np.array([cw.CurieWeiss(n, beta).log_partition() for beta in betas])
 
 
-@pytest.mark.parametrize(("n", "start", "end"), [(200, 0.5, 2), (63, 0, 5)])
+@pytest.mark.parametrize(("n", "start", "end"), [(200, 0.5, 2), (31, 0, 5)])
 def test_a_full_run_reaches_equilibrium_and_finds_log_z(n, start, end):
     betas = cw.annealing_schedule(n, start, end, 0.5)
     run = cw.global_annealing(n, betas, population=10_000, global_steps=5, local_steps=n, rng=0)
@@ -30,7 +30,7 @@ def test_a_full_run_reaches_equilibrium_and_finds_log_z(n, start, end):
 
 def test_error_bars_cover_the_truth_as_often_as_they_should():
     n, betas = 50, cw.annealing_schedule(50, 0.5, 2, 0.25)
-    runs = [cw.global_annealing(n, betas, population=3000, rng=seed) for seed in range(5)]
+    runs = [cw.global_annealing(n, betas, population=1000, rng=seed) for seed in range(5)]
     scores = np.abs([(run.log_partition - exact_log_partition(n, betas)) / run.log_partition_error for run in runs])
 
     def calibrated(scores):

@@ -40,3 +40,13 @@ def test_a_frozen_population_leaves_every_state_possible():
     network.fit(np.ones((100, 6)))
     logs = network.log_prob(reference.states(6))
     assert np.isfinite(logs).all() and np.exp(logs).sum() == pytest.approx(1) and np.exp(logs[-1]) > 0.8
+
+
+def test_draws_reveal_half_a_percent_in_the_weights():
+    network = cw.DenseNetwork(5, 100, biases=True)
+    network.fit(RING.sample(300, rng=0))
+    states, counts = reference.states(5), np.bincount(reference.index_of(network.sample(3_000_000, rng=0)))
+    fields = network._inputs(states) @ network._weights.T
+    # The slope of the log-likelihood in the scale of the fields has mean 0 at the true scale.
+    slopes = np.array([(fields * (states - np.tanh(x * fields))).sum(axis=1) for x in (1, 0.995, 1.005)])
+    assert (abs(slopes @ counts) < reference.SIGMAS * np.sqrt(slopes**2 @ counts)).tolist() == [True, False, False]

@@ -1,10 +1,8 @@
-import _thread
-import threading
-
 import numpy as np
 import pytest
 import reference
 from reference import Ring
+from scipy.stats.sampling import DiscreteAliasUrn
 
 import cwlib as cw
 
@@ -62,13 +60,17 @@ def test_moves_leave_their_input_and_the_global_random_state_alone():
 
 
 @pytest.mark.parametrize("signed", [False, True])
-@pytest.mark.parametrize(("n", "jumps", "sweeps"), [(20, False, 1), (21, True, 1), (12, True, 0)])
+@pytest.mark.parametrize(("n", "jumps", "sweeps"), [(20, False, 1), (21, True, 1), (12, True, 0), (9, False, 2)])
 def test_simulated_first_passage_matches_the_chain(n, jumps, sweeps, signed):
     # With zero weights the proposal depends on M alone, so the chain in m is exact.
     model, made = cw.CurieWeiss(n, 1.1), cw.ShallowMade(np.zeros(n)) if jumps else None
     times = cw.simulate_first_passage(model, 0.5, runs=20_000, proposal=made, sweeps=sweeps, signed=signed, rng=0)
     assert reference.agrees(times, cw.first_passage_time(model, 0.5, made=made, sweeps=sweeps, signed=signed))
     assert not reference.agrees(times, cw.first_passage_time(model, 0.65, made=made, sweeps=sweeps, signed=signed))
+
+
+def test_an_odd_number_of_spins_starts_from_one_more_up_than_down():
+    assert not cw.simulate_first_passage(cw.CurieWeiss(9, 1), 1 / 9, runs=20, signed=True, rng=0).any()
 
 
 def test_unfinished_runs_are_inf():
@@ -85,22 +87,30 @@ def test_metropolis_has_the_right_flow_on_other_models(model):
         assert reference.fits(counts, flow + 1e-15) == (steps == 3)
 
 
+@pytest.mark.parametrize(
+    "model",
+    [cw.CurieWeiss(3, 1.2), cw.PSpin(3, 1.8, field=0.15), cw.Ising(1 - np.eye(3), 0.35, 0.3), Ring(3, 0.27)],
+    ids=["curie-weiss", "pspin", "ising", "outside"],
+)
+def test_half_a_percent_in_beta_fails_a_local_move(model):
+    """One attempt from all up, at a cost near 1.6, where an acceptance tells most about beta."""
+    cost = model.beta * (model.energy([1, 1, -1]) - model.energy([1, 1, 1]))
+    size = int((2 * reference.SIGMAS / (0.005 * cost)) ** 2 * np.expm1(cost))
+    flips = np.count_nonzero(cw.metropolis(model, np.ones((size, 3), np.int8), 1, rng=0) < 0)
+    chances = np.exp(-cost * np.array([1, 0.995, 1.005]))
+    assert [reference.fits([flips, size - flips], [x, 1 - x]) for x in chances] == [True, False, False]
+
+
 @pytest.mark.parametrize("name", [*reference.SENSITIVE, "outside"])
-@pytest.mark.parametrize("move", ["exact", "local", "global"])
-def test_half_a_percent_in_beta_fails(move, name):
-    model = reference.SENSITIVE.get(name, lambda: Ring(6, 0.6))()
-    size = int((2 * reference.SIGMAS / (0.005 * model.beta)) ** 2 / reference.energy_variance(model))
-    rng, proposal = np.random.default_rng(0), Tabulated(model.at(0.97 * model.beta))
-
-    def settles_right(mover):
-        spins = (mover if move == "exact" else model).sample(size, rng)
-        if move == "local":
-            spins = cw.metropolis(mover, spins, (4 if name == "outside" else 15) * model.n, rng)
-        for _ in range(move == "global"):
-            spins, _ = cw.global_move(mover, spins, proposal, rng)
-        return reference.agrees(model.energy(spins), model.mean_energy())
-
-    assert settles_right(model) and not settles_right(model.at(1.005 * model.beta))
+def test_half_a_percent_in_beta_fails_a_global_move(name):
+    model, rng = reference.SENSITIVE.get(name, lambda: Ring(10, 0.8))(), np.random.default_rng(0)
+    spins, proposal = (
+        model.sample(reference.draws_for_half_a_percent(model), rng),
+        Tabulated(model.at(0.97 * model.beta)),
+    )
+    for factor in (1, 1.005):
+        moved, _ = cw.global_move(model.at(factor * model.beta), spins, proposal, rng)
+        assert reference.agrees(model.energy(moved), model.mean_energy()) == (factor == 1)
 
 
 class Tabulated:
@@ -109,9 +119,10 @@ class Tabulated:
     def __init__(self, model):
         self.states = reference.states(model.n).astype(np.int8)
         self.logs = model.log_prob(self.states)
+        self.law = DiscreteAliasUrn(np.exp(self.logs))
 
     def sample(self, size, rng=None):
-        return self.states[rng.choice(len(self.logs), size, p=np.exp(self.logs))]
+        return self.states[self.law.rvs(size, random_state=rng)]
 
     def log_prob(self, spins):
         return self.logs[reference.index_of(spins)]
@@ -127,8 +138,7 @@ def test_a_chain_cut_into_stretches_equals_the_whole(monkeypatch):
 def test_an_interrupt_stops_one_long_chain():
     model = cw.CurieWeiss(28, 1.4)
     cw.metropolis(model, np.ones(28), 1)  # compiled before the interrupt is due
-    threading.Timer(0.1, _thread.interrupt_main).start()
-    with pytest.raises(KeyboardInterrupt):
+    with reference.interrupted_after(0.1):
         cw.metropolis(model, np.ones(28), 10**12)  # an hour's work
 
 

@@ -146,6 +146,12 @@ def test_a_global_move_refuses_a_log_prob_of_another_law(factor, wrap):
             cw.global_move(MODEL, MODEL.sample(1000, rng=0), proposal, rng=0)
 
 
+def test_a_global_move_refuses_wrong_weights_of_two_frozen_states():
+    model, tilted = cw.CurieWeiss(28, 10), cw.PSpin(28, 10, p=2, field=0.002)
+    with pytest.raises(cw.ProposalError, match="mirror images"):
+        cw.global_move(model, model.sample(1000, rng=0), like(model, sample=tilted.sample), rng=0)
+
+
 def test_a_global_move_needs_no_normalization_and_checks_a_proposal_once():
     def sample(size, rng):
         sizes.append(size)

@@ -45,6 +45,15 @@ def test_one_step_of_population_annealing_by_hand():
     assert run.cost == 0
 
 
+def test_each_state_gets_its_expected_copies_to_within_one():
+    # Equal rows stand together, so systematic resampling rounds only their total.
+    initial = np.repeat(reference.states(4), 2000, axis=0)
+    run = cw.population_annealing(RING, [0, 0.5], sweeps=0, initial=initial, rng=0)
+    counts = np.bincount(reference.index_of(run.spins), minlength=16)
+    gaps = [np.abs(counts - len(initial) * RING.at(0.5 * x).law()).max() for x in (1, 0.995, 1.005)]
+    assert gaps[0] < 1 < min(gaps[1:])
+
+
 def test_resampling_gives_each_row_its_expected_copies():
     shares, rng = np.array([0.05, 0.6, 0, 0.35]), np.random.default_rng(0)
     copies = np.array([np.bincount(population._resample(shares, rng), minlength=4) for _ in range(5000)])

@@ -64,10 +64,9 @@ def test_a_model_from_outside_needs_only_an_energy(sampler):
 @pytest.mark.parametrize("sampler", SAMPLERS)
 def test_half_a_percent_in_beta_fails(sampler, name):
     model = reference.SENSITIVE[name]()
-    size = int((2 * reference.SIGMAS / (0.005 * model.beta)) ** 2 / reference.energy_variance(model))
     # From equilibrium, with enough moves that one made at a wrong beta would settle there
     betas, options = [0.98 * model.beta, model.beta], {"sweeps": 12}
-    initial = model.at(betas[0]).sample(size, rng=0)
+    initial = model.at(betas[0]).sample(reference.draws_for_half_a_percent(model), rng=0)
     if sampler is cw.global_annealing:
         options = {"global_steps": 4, "local_steps": 3 * model.n}
     run = sampler(model, betas, initial=initial, rng=1, **options)
@@ -85,9 +84,10 @@ def test_half_a_percent_in_beta_fails(sampler, name):
 def test_a_run_cut_in_two_equals_the_whole(sampler, model):
     rng = np.random.default_rng(0)
     first = pickle.loads(pickle.dumps(four_stages(sampler, model, count=1, rng=rng)))
+    first = dataclasses.replace(first, seconds=first.seconds + 1000)
     second = four_stages(sampler, model, first=1, count=3, initial=first, rng=rng)
     assert_same(second, four_stages(sampler, model))
-    assert second.seconds > first.seconds > 0
+    assert 2000 > second.seconds > first.seconds > 1000
 
 
 @quiet

@@ -146,3 +146,25 @@ def test_a_stored_score_without_the_references_shows_those_of_the_curie_weiss_mo
     old = object.__new__(cw.Score)
     vars(old).update(list(vars(result).items())[:9])
     assert old == result and repr(old) == repr(result)
+
+
+@pytest.mark.parametrize("sweeps", [0, 3])
+def test_first_passages_make_the_sweeps_asked_for(sweeps):
+    model, coins = cw.CurieWeiss(8, 1.2), cw.ShallowMade(np.zeros(8))
+    value, error = cw.score(model, coins, size=1000, runs=2000, target=0.7, sweeps=sweeps, rng=0).first_passage
+    times = [cw.first_passage_time(model, 0.7, made=coins, sweeps=k, signed=True) for k in (sweeps, 1)]
+    assert abs(value - times[0]) < reference.SIGMAS * error < abs(value - times[1])
+
+
+def test_an_error_bar_is_the_standard_error():
+    model, coins, states = cw.CurieWeiss(8, 1.5), reference.Coins(8, 0.5), reference.states(8)
+    result = cw.score(model, coins, size=5000, runs=2, target=0, rng=0)
+    squares = (model.log_prob(states) - model.log_prob(states).mean()) ** 2
+    assert abs(5000 * result.reverse_kl.error**2 - squares.mean()) < reference.SIGMAS * squares.std() / 5000**0.5
+
+
+@pytest.mark.filterwarnings("ignore::cwlib.CollapseWarning")
+@pytest.mark.parametrize(("share", "lost"), [(0.08, True), (0.12, False), (0.88, False), (0.92, True)])
+def test_a_state_is_lost_below_a_fifth_of_its_weight(share, lost):
+    proposal = cw.ShallowMade([0, 3, 3], [np.arctanh(2 * share - 1), 0, 0])
+    assert bool(cw.score(cw.CurieWeiss(3, 5), proposal, size=5000, runs=2, target=0, rng=0).problems) == lost

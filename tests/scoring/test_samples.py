@@ -202,3 +202,11 @@ def test_a_model_with_no_exact_answers_is_refused():
         cw.score_samples(reference.BareRing(6, 1), np.ones((5, 6)))
     with pytest.raises(cw.IntractableError):
         cw.score_samples(cw.Ising.sherrington_kirkpatrick(60, 1, rng=0), np.ones((5, 60)))
+
+
+def test_mirror_images_do_not_count_as_further_exact_draws():
+    model = cw.CurieWeiss(6, 1)
+    finding = cw.score_samples(model, model.sample(200, rng=0), reference=20_000).findings[2]
+    sizes, law = np.abs(model.magnetizations()), model.magnetization_pmf()
+    assert finding.name == "the mean of |m|"
+    assert finding.exact.error == pytest.approx(np.sqrt(law @ (sizes - law @ sizes) ** 2 / 20_000), rel=0.02)

@@ -288,3 +288,12 @@ def test_the_scatter_is_the_variance_over_shuffles(noise, wobble, bias):
     ups = np.searchsorted(made.magnetization_pmf().cumsum(), np.arange(0.5, 8) / 8)
     rows = [rng.permuted(np.tile(np.where(np.arange(n) < up, 1, -1), (1000, 1)), axis=1) for up in ups]
     assert made._scatter == pytest.approx(np.median([made.log_prob(x).var() for x in rows]), rel=0.1)
+
+
+@pytest.mark.parametrize("beta", [1.1, 1.3])
+def test_a_time_is_certified_only_to_a_tolerance_that_rounding_allows(beta):
+    chain = build_chain(cw.CurieWeiss(300, beta), None, 1, True)
+    alive = chain.short_of(200, True)
+    exact = dense_time(chain, alive)[0]
+    assert certified_time(chain, alive, 1e-4) == pytest.approx(exact, rel=1e-4)
+    assert certified_time(chain, alive, exact * np.finfo(float).eps) is None

@@ -144,3 +144,10 @@ def test_a_pickled_network_that_predates_biases_learns_none():
 def test_biases_is_a_flag():
     with pytest.raises(TypeError, match="biases must be True or False"):
         cw.ShallowNetwork(3, biases=[0, 0, 0])
+
+
+@pytest.mark.parametrize("size", [1, 50])
+def test_the_prior_is_worth_one_configuration(size):
+    network = cw.ShallowNetwork(2)
+    network.fit(np.ones((size, 2)))
+    assert 2 * np.exp(network.log_prob([1, -1])) == pytest.approx(0.5 / (size + 1), rel=1e-4)
