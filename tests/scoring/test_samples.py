@@ -210,3 +210,11 @@ def test_mirror_images_do_not_count_as_further_exact_draws():
     sizes, law = np.abs(model.magnetizations()), model.magnetization_pmf()
     assert finding.name == "the mean of |m|"
     assert finding.exact.error == pytest.approx(np.sqrt(law @ (sizes - law @ sizes) ** 2 / 20_000), rel=0.02)
+
+
+def test_repeats_widen_the_error_bar_of_samples_that_spread_more_than_the_truth():
+    wide = cw.CurieWeiss(40, 1.5).sample(2000, rng=0)
+    result = cw.score_samples(cw.CurieWeiss(40, 0.5), np.repeat(wide, 5, axis=0), reference=2000)
+    finding = result.findings[1]
+    assert finding.name == "the magnetization m" and result.effective_sample_size < 2500
+    assert finding.samples.error == pytest.approx(wide.mean(axis=1).std() / result.effective_sample_size**0.5)
