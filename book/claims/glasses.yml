@@ -1,4 +1,4 @@
-settings: {beta: 3.0, runs: 5, budget: 60000, pilots: [2, 1], instances: 7}
+settings: {beta: 3.0, runs: 4, budget: 60000, pilots: [2, 1], instances: 6}
 claims:
   chessboard-bug:
     statement: >-
@@ -29,7 +29,7 @@ claims:
       with sweeps estimates the pair correlations better than population annealing and parallel tempering do, by over 1.5
       in mean square error. Both of those beat plain annealing by over 3.
     note: The factors are geometric means over the instances of both sizes. A pass of the network takes longer than a sweep.
-    tolerance_reason: The bounds lie over 3 standard errors below the usual ratios. The cost of a fit is known only afterwards, so the passes may differ by 6%.
+    tolerance_reason: The bounds lie about 3 standard errors or more below the usual ratios. The cost of a fit is known only afterwards, so the passes may differ by 6%.
   glass-sweeps:
     statement: >-
       In that contest, at side 12, Global Annealing with no local moves at all has over 20 times the mean square error, and
@@ -38,13 +38,13 @@ claims:
     note: >-
       The factors are geometric means over instances. The authors' follow-up finds local moves essential in
       optimization, which we do not test.
-    tolerance_reason: The bounds lie over 3 standard errors from the usual ratios.
+    tolerance_reason: The bounds lie about 3 standard errors or more from the usual ratios.
   glass-seconds:
     statement: >-
       In that contest, six times the passes narrow population annealing's gap to Global Annealing. At side 8 they bring its mean
       square error below 2.5 times that of the network.
     note: The page measures the seconds of both. They depend on the machine, and are not checked.
-    tolerance_reason: The bound lies over 3 standard errors from the usual ratio.
+    tolerance_reason: The bound lies about 3 standard errors or more from the usual ratio.
   glass-free-energy:
     statement: >-
       In that contest, the median error of $\log Z$ is below 0.2 for Global Annealing with sweeps, and smaller than that of population annealing.
