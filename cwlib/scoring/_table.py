@@ -30,5 +30,6 @@ class Table:
 
     def _repr_html_(self) -> str:
         head, *body = ([html.escape(cell) for cell in row] for row in self._rows())
-        rows = "".join(f"<tr><td>{'</td><td>'.join(row)}</td></tr>" for row in body)
+        ends = (f"<td>{x}</td><td>{y}</td>" if y else f'<td colspan="2">{x}</td>' for _, x, y in body)
+        rows = "".join(f"<tr><td>{row[0]}</td>{end}</tr>" for row, end in zip(body, ends, strict=True))
         return f'<table class="table"><thead><tr><th>{"</th><th>".join(head)}</th></tr></thead>{rows}</table>'

@@ -112,7 +112,7 @@ def score_samples(
     if correlated:
         sign = f"rows {lag} apart are alike, as in a Markov chain" if lag else "some rows are copies of others"
         problems.append(f"the draws are correlated: {sign}. Error bars count {stretch:.1f} rows as one draw")
-    names = "energy per spin", "magnetization", "overlap with the lowest draw"
+    names = "energy per spin", "magnetization", "overlap with best draw"
     laws = {name: _histograms(a, shares, b) for name, a, b in zip(names, ours, theirs, strict=True)}
     return SampleScore(verdict, tuple(problems), effective, tuple(findings), laws)
 
