@@ -118,9 +118,9 @@ def precise_time(n, beta, least_total, weights, sweeps, signed):
     up = np.array([mp.mpf(n - k) / n * min(1, mp.exp(2 * mp.mpf(beta) * (2 * k - n + 1) / n)) for k in range(n + 1)])
     down = up[::-1]
     alive = np.flatnonzero((totals if signed else abs(totals)) < least_total)
-    move = move[alive]
+    move, stay = move[alive], 1 - up - down
     for _ in range(sweeps * n):
-        move = move * (1 - up - down) + np.roll(move * up, 1, axis=1) + np.roll(move * down, -1, axis=1)
+        move = move * stay + np.roll(move * up, 1, axis=1) + np.roll(move * down, -1, axis=1)
     times = mp.lu_solve(mp.eye(len(alive)) - mp.matrix(move[:, alive].tolist()), mp.ones(len(alive), 1))
     return float(times[list(alive).index((n + 1) // 2)])
 

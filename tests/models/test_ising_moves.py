@@ -7,6 +7,7 @@ from scipy import stats
 
 import cwlib as cw
 from cwlib import _compiled
+from cwlib.models._ising_kernels import LANES, metropolis_in_lanes
 
 
 def one_attempt(couplings, fields, beta):
@@ -28,9 +29,9 @@ def test_the_law_after_a_few_steps_is_that_of_the_transition_matrix(steps):
     assert follows(spins, law)
 
 
-@pytest.mark.parametrize(("n", "sweeps"), [(None, 10), (40, 10), (18, 50)], ids=["sparse", "dense", "lanes"])
-def test_an_error_of_half_a_percent_in_beta_shows(n, sweeps):
-    """Rows start in equilibrium and must stay there. Ten sweeps are made row by row, and fifty in groups."""
+@pytest.mark.parametrize("n", [None, 40, 18], ids=["sparse", "dense", "lanes"])
+def test_an_error_of_half_a_percent_in_beta_shows(n):
+    """Rows start in equilibrium and must stay there for ten sweeps."""
     if n:  # a mean-field ferromagnet in a field, with the signs of some spins reversed
         exact, signs = cw.PSpin(n, 1.3, p=2, field=0.05), np.random.default_rng(0).choice([-1, 1], n)
         model = cw.Ising((np.outer(signs, signs) - np.eye(n)) / n, 1.3, 0.05 * signs)
@@ -39,7 +40,12 @@ def test_an_error_of_half_a_percent_in_beta_shows(n, sweeps):
         model = exact = cw.Ising.square(6, 0.4, field=0.05)
         start, offset = exact.sample(draws_for_half_a_percent(exact), rng=0), 0
     assert bool(len(model._graph.table[-1])) == (n == 40)
-    spins = cw.metropolis(model, start, sweeps * model.n, rng=1)
+    if n == 18:  # called directly, as the last sweeps of cw.metropolis are made row by row and would hide an error
+        start = start[: len(start) // LANES * LANES].astype(np.int8)
+        spins, streams = start.copy(), _compiled.streams(np.random.default_rng(1), len(start)).reshape(-1, LANES)
+        metropolis_in_lanes(spins.reshape(-1, LANES, n), streams, 0, 10 * n, model.beta, model._graph.table)
+    else:
+        spins = cw.metropolis(model, start, 10 * model.n, rng=1)
     energies = model.energy(spins) + offset
     assert agrees(energies, exact.mean_energy()) and (spins != start).mean() > 0.1
     assert not any(agrees(energies, exact.at(exact.beta * factor).mean_energy()) for factor in (0.995, 1.005))

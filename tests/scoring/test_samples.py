@@ -38,11 +38,11 @@ def draws():
 
 def test_exact_and_reweighted_draws_pass_and_a_wrong_temperature_fails(torus, draws):
     exact, warm = cw.score_samples(torus, draws), TORUS.at(0.49).sample(20_000, rng=1)
-    assert (exact.verdict, exact.problems) == ("pass", ()) and 17_000 < exact.effective_sample_size <= 20_000.001
+    assert (exact.verdict, exact.problems) == ("pass", ()) and exact.effective_sample_size == pytest.approx(20_000)
     weights = np.exp(-0.01 * TORUS.energy(warm))
     reweighted = cw.score_samples(torus, warm, np.log(weights) + 1e6)
     assert reweighted.problems == ()
-    assert reweighted.effective_sample_size == pytest.approx(weights.sum() ** 2 / np.sum(weights**2), rel=0.15)
+    assert reweighted.effective_sample_size == pytest.approx(weights.sum() ** 2 / np.sum(weights**2))
     assert "the energy per spin is" in cw.score_samples(torus, warm).problems[0]
     assert cw.score_samples(torus, warm, -np.log(weights)).verdict == "wrong law"
 
@@ -70,7 +70,7 @@ def test_every_finding_matches_enumeration():
     weights = np.exp(-0.2 * RING.energy(warm))
     weights /= weights.sum()
     result = cw.score_samples(RING, warm, np.log(weights), reference=50_000)
-    ground, stretch = states[law.argmax()], 1 / (result.effective_sample_size * weights @ weights)
+    ground = states[law.argmax()]
 
     def feature(name, spins):
         words, m = name.split(), spins.mean(axis=1)
@@ -81,13 +81,13 @@ def test_every_finding_matches_enumeration():
             return [spins[:, [int(word) for word in words if word.isdigit()]].prod(axis=1)]
         return [{"spin": RING.energy(spins) / 6, "m": m, "|m|": abs(m), "0": (np.sign(m) + 1) / 2}[words[-1]]]
 
-    assert len(result.findings) == 9 and 0.999 < stretch < 1.3
+    assert len(result.findings) == 9 and result.effective_sample_size == pytest.approx(1 / (weights @ weights))
     for name, samples, exact, agrees in result.findings:
         (ours,), (truth,) = feature(name, warm), feature(name, states)
         spread = np.sqrt(law @ (truth - law @ truth) ** 2)
         error = max(np.sqrt(weights**2 @ (ours - weights @ ours) ** 2), spread * np.sqrt(weights @ weights))
         assert agrees and samples.value == pytest.approx(weights @ ours)
-        assert samples.error == pytest.approx(error * stretch**0.5, rel=0.05)
+        assert samples.error == pytest.approx(error, rel=0.05)
         assert exact.value == pytest.approx(law @ truth, abs=reference.SIGMAS * exact.error + 1e-12)
         assert exact.error == pytest.approx(0 if "per spin" in name else spread / 50_000**0.5, rel=0.05)
     for (centres, ours, exact), values in zip(
