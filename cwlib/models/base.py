@@ -54,6 +54,14 @@ class IntractableError(ValueError):
 
 def require_model(model: Any, *exact: str) -> None:
     check.members("model", model, "n", "beta", "at", "energy", *exact)
+    ours = next((kind for kind in type(model).__mro__ if kind.__module__.startswith("cwlib.models")), None)
+    if hasattr(ours, "local_moves") and (inherited := ours.energy) is not type(model).energy:  # type: ignore[union-attr]
+        probes = np.random.default_rng(0).choice(np.array([-1, 1], dtype=np.int8), (16, model.n))
+        if not np.allclose(inherited(model, probes), energies(model, probes)):
+            raise TypeError(
+                f"model, a {type(model).__name__}, changes the energy but inherits the moves and exact answers of "
+                "another. Write it as a class of its own, with n, beta, at and energy"
+            )
 
 
 def is_symmetric(model: Model) -> bool:

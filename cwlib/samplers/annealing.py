@@ -87,7 +87,7 @@ def global_annealing(
         mean-field model and a :class:`DenseNetwork` for any other, with biases unless the model is symmetric.
     initial : array of spins or AnnealingRun, optional
         The population at ``betas[0]``, which by default Metropolis makes. Or a run to continue through `betas`:
-        with the generator that it used, the result is that of a run made in one piece.
+        with the generator that it used, the result is that of a run made in one piece. Its network trains on, in place.
     progress : bool
         Show a progress bar in a terminal or a notebook.
     callback : function, optional

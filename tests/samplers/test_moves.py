@@ -164,3 +164,17 @@ def test_many_short_rows_move_as_a_few_do(monkeypatch, n):
     spins = model.at(0).sample(600, rng=0)
     many, rng = cw.metropolis(model, spins, 100, rng=1), np.random.default_rng(1)
     assert (many == np.concatenate([cw.metropolis(model, few, 100, rng) for few in np.split(spins, 30)])).all()
+
+
+@pytest.mark.parametrize(("parent", "first"), [(cw.CurieWeiss, 4), (cw.Ising, 1 - np.eye(4))])
+def test_a_subclass_may_not_change_the_energy_under_inherited_moves(parent, first):
+    def subclass(field):
+        def energy(self, spins):
+            return parent.energy(self, spins) - field * np.sum(spins, axis=-1)
+
+        return type("Child", (parent,), {"energy": energy})(first, 1)
+
+    spins = np.ones((5, 4))
+    assert (cw.metropolis(subclass(0), spins, 9, rng=0) == cw.metropolis(parent(first, 1), spins, 9, rng=0)).all()
+    with pytest.raises(TypeError, match="changes the energy but inherits"):
+        cw.metropolis(subclass(0.2), spins, 9)
