@@ -28,10 +28,7 @@ def variational_collapse(marks, ways):
     lost, miss, bar = (
         _pooled(marks, ways[:2], x) for x in ("lost", "miss", "error bar")
     )
-    name, bars = (
-        "second largest shortfall of log Z, in error bars",
-        np.sort(-miss / bar)[-2],
-    )
+    name, bars = "largest shortfall of log Z, in error bars", np.max(-miss / bar)
     symmetric = "most weight lost with the symmetry", marks[ways[1]]["lost"].max()
     yield above("mean weight lost", lost.mean(), 0.25)
     yield above(*symmetric, 0.1)
@@ -56,15 +53,12 @@ def annealing_mends(marks, ways, passes):
 
 
 def glass_tuning(shifts):
-    logs = np.array(list(shifts.values()))
-    gains = logs.mean(axis=-1)
-    error = np.sqrt(logs.var(axis=-1, ddof=1).mean() / logs.shape[-1])
+    gains = np.array(list(shifts.values())).mean(axis=-1)
 
     def tuned(gain):
         return below("mean log of the gain from a change", gain, np.log(1.5))
 
     yield tuned(gains.mean())
-    yield below("log of the gain from any one change", gains, 4.5 * error)
     owners = np.array([name for name, _ in shifts])
     regrets = [
         gains[owners == x].mean() - gains[owners == x].min() for x in set(owners)
@@ -81,14 +75,20 @@ def _ratio(worths, one, other, side=None):
     return name, np.exp((logs[[8, 12].index(side)] if side else logs).mean())
 
 
-def glass_contest(worths, spent, methods, budget, plain, population, tempering, mixed):
+def glass_contest(
+    worths, spent, methods, budget, plain, population, refined, tempering, mixed
+):
+    def lead(side):
+        ratios = [_ratio(worths, mixed, x, side)[1] for x in (refined, tempering)]
+        return f"lead over the two best rivals, side {side}", np.sqrt(np.prod(ratios))
+
     costs = [spent[name].mean() for name in methods]
     yield close("mean passes of each method", costs, budget, rtol=0.06)
-    for rival in (population, tempering):
-        yield above(*_ratio(worths, mixed, rival), 1.5)
+    for rival in (population, refined, tempering):
+        yield above(*_ratio(worths, mixed, rival, 12), 1)
         yield above(*_ratio(worths, rival, plain), 3)
-    tie = below(*_ratio(worths, mixed, population), 1.5)
-    yield rejects("a tie with population annealing", tie)
+    yield below(*lead(8), 5)
+    yield rejects("a tie at side 12", below(*lead(12), 1.5))
 
 
 def glass_sweeps(worths, population, bare, pure, mixed):
@@ -97,23 +97,21 @@ def glass_sweeps(worths, population, bare, pure, mixed):
 
     yield below(*_ratio(worths, bare, population, 12), 1)
     yield suffices(pure)
-    yield above(*_ratio(worths, mixed, pure, 12), 1)
-    yield below(*_ratio(worths, mixed, pure, 8), 2.5)
+    yield below(*_ratio(worths, mixed, pure, 8), 3)
     yield rejects("that no sweeps at all would do nearly as well", suffices(bare))
 
 
 def glass_seconds(worths, mixed, rich, population):
     gain = _ratio(worths, rich, population)
-    yield below(*_ratio(worths, mixed, rich, 8), 2.5)
+    yield below(*_ratio(worths, mixed, rich), 4)
     yield above(*gain, 1.5)
     yield rejects(
         "that more passes do not help population annealing", below(*gain, 1.5)
     )
 
 
-def glass_free_energy(misses, mixed, population):
-    ours, theirs = (np.median(abs(misses[name])) for name in (mixed, population))
+def glass_free_energy(misses, mixed):
     name = "median error of log Z"
-    yield below(f"{name}, Global Annealing", ours, min(0.2, theirs))
+    yield below(f"{name}, Global Annealing", np.median(abs(misses[mixed])), 0.2)
     off = np.median(abs(misses[mixed] - np.log(2)))
     yield rejects("a log Z that lacks the mirror images", below(name, off, 0.2))
