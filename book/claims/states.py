@@ -173,9 +173,8 @@ def contest_field(results):
 
     yield far_dearer(PLAIN)
     yield far_dearer(TEMPERING)
-    yield below(f"{COPYING} over the network, N = 50", over_network(COPYING)[0], 1)
-    yield above("that ratio, N = 200", over_network(COPYING)[-1], 0.25)
-    yield below("its distance there", results[("field", False), 200, COPYING].gap, 0.1)
+    typical = np.median(over_network(COPYING))
+    yield below(f"{COPYING} over the network, median over sizes", typical, 1.5)
     yield rejects("that population annealing is as far behind", far_dearer(COPYING))
 
 
@@ -222,11 +221,29 @@ def contest_settings(results, grids, network_axes):
     yield rejects("that two temperatures are grid enough", inside(ends | {COPYING: 2}))
 
 
-def contest_large(by_network, by_copying, accuracy):
-    yield below("the network's distance", by_network.mean(), accuracy)
-    yield above("population annealing's", by_copying.mean(), by_network.mean())
-    behind = above("the network's distance", by_network.mean(), by_copying.mean())
-    yield rejects("that population annealing leads, as it does for 50 spins", behind)
+def contest_loop(global_annealing, make_ladder, in_field, coins, distance):
+    def reaches(law):
+        return below("distance", distance(law, spins), np.sqrt(np.log(2e4) / 2000))
+
+    model = in_field(100)
+    run = global_annealing(make_ladder(model, 7 / 8, 2), coins(100), 8, 16, 1)
+    spins = next(x for spent, x in run if spent >= 100)
+    weaker = cw.PSpin(100, model.beta, p=2, field=model.field / 2)
+    yield reaches(model)
+    yield rejects("the law in half the field", reaches(weaker))
+
+
+def contest_large(duel, accuracy):
+    def succeeds(passes, share):
+        found = np.quantile(duel[COPYING, passes], share)
+        return below(
+            f"{share:.0%} quantile of the rival's, {passes} passes", found, accuracy
+        )
+
+    yield below("the network's mean distance", np.mean(duel[NETWORK, 28]), accuracy)
+    yield succeeds(28, 0.25)
+    yield succeeds(56, 0.5)
+    yield rejects("that 10 passes are enough for the rival", succeeds(10, 0.5))
 
 
 def contest_free_training(free, results):

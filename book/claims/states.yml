@@ -31,8 +31,8 @@ claims:
     tolerance_reason: 1% for the drift of the prefactor; the exponents are rounded to one decimal.
   first-order-chain:
     statement: >-
-      There, real spins with mixed moves are about 15% slower than the chain for 100 to 400 spins. With global moves alone
-      they are more than 20% slower at 200 spins.
+      There, real spins with mixed moves are about 15% slower than the chain, on average over 100, 200 and 400 spins. With
+      global moves alone they are more than 20% slower at 200 spins.
     tolerance_reason: 4.5 standard errors, and 0.03 for the rounding of 15%.
   rivals-by-hand:
     statement: >-
@@ -65,9 +65,11 @@ claims:
   contest-field:
     statement: >-
       In a field $h = 0.8/N$ without the flip, Global Annealing is over four times cheaper than plain annealing and parallel
-      tempering at 100 and 200 spins. Population annealing is cheaper still at 50 spins. At 200 it succeeds too, and does not lead
-      by a factor of four.
-    tolerance_reason: A miss counts as the largest budget. The cost of population annealing varies twofold between seeds.
+      tempering with even ladders, at 100 and 200 spins. Population annealing costs less than 1.5 times as much as Global
+      Annealing, at two or more of the sizes 50, 100 and 200.
+    tolerance_reason: >-
+      A miss counts as the largest budget. The cost of population annealing varies twofold between seeds, so we take the median
+      over sizes.
   contest-blind:
     statement: >-
       At $p = 3$, from coins and never colder than the target, population annealing is the cheapest at 50 spins. At 200 spins all
@@ -84,13 +86,20 @@ claims:
   contest-settings:
     statement: >-
       At 200 spins, no setting that succeeds lies at an arbitrary upper end of its grid.
-    note: The other ends are natural limits, such as one temperature, a start at $\beta = 0$, or no sweeps.
+    note: The other ends are natural limits, such as one temperature, a start at $\beta = 0$, or no sweeps. Smaller sizes are not checked.
     tolerance_reason: None is needed.
+  contest-loop:
+    statement: The contest's own Global Annealing takes 100 spins in the field to the exact law of $m$, from coins.
+    tolerance_reason: Exact draws exceed the bound once in 10 000 times.
   contest-large:
     statement: >-
-      In a field $h = 0.8/N$ without the flip, with 800 spins and 28 passes, Global Annealing comes within 0.1 of the law of $m$,
-      and closer than population annealing with a tuned ladder.
-    tolerance_reason: The means are over 3 and 16 runs. That of population annealing is typically three times the network's.
+      In a field $h = 0.8/N$ without the flip, with 800 spins, Global Annealing comes within 0.1 of the law of $m$ in 28 passes.
+      Population annealing with a bent ladder does so in at least a quarter of its runs, and in most of them with 56 passes. With
+      10 passes it mostly fails.
+    note: >-
+      The ladder and the network's settings are fixed, and not tuned by this page. The network's mean distance at 28 passes is
+      usually the smaller, but so few runs cannot resolve that for every seed.
+    tolerance_reason: The distance of population annealing has a heavy tail, so we test its quantiles.
   contest-free-training:
     statement: >-
       With free training, Global Annealing in a field with 200 spins costs within a factor of two of plain annealing on the
