@@ -90,6 +90,12 @@ def spins(value: ArrayLike, n: int | None, name: str = "spins") -> Spins:
     return np.ascontiguousarray(array, dtype=np.int8)
 
 
+def unshared(array: Spins, method: Any) -> Spins:
+    """A copy of what goes to or comes from `method`, unless that is ours: users' code may rewrite or reuse an array."""
+    homes = getattr(method, "__module__", None), type(getattr(method, "__self__", None)).__module__
+    return array if all(str(home).startswith("cwlib.") for home in homes) else array.copy()
+
+
 def _all_unit(array: NDArray[Any]) -> bool:
     if array.dtype.kind == "f":
         return bool((np.abs(array) == 1).all())

@@ -69,8 +69,9 @@ def is_symmetric(model: Model) -> bool:
 
 
 def energies(model: Model, spins: Spins) -> Floats:
-    """Checked energies. The model may be a user's, so it gets a copy of the spins, and we keep one of its answer."""
-    values = check.numbers("the result of model.energy", model.energy(spins.copy()), "an array").astype(float)
+    """Checked energies, in an array of our own."""
+    values = model.energy(check.unshared(spins, model.energy))
+    values = check.numbers("the result of model.energy", values, "an array").astype(float)
     if values.shape != (len(spins),) or not np.isfinite(values).all():
         raise ValueError(
             f"model.energy must return one finite number for each of {len(spins)} rows, got {values!r:.80}"

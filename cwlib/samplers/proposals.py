@@ -48,7 +48,7 @@ def draw(proposal: Proposal, size: int, n: int, rng: np.random.Generator) -> tup
     """Checked configurations from `proposal`, and their log-probabilities. Both arrays are ours alone."""
     drawn = call(proposal.sample, "sample(size, rng=rng)", size, rng=rng)
     try:
-        spins = check.spins(drawn, n, "the result").copy()
+        spins = check.unshared(check.spins(drawn, n, "the result"), proposal.sample)
         if spins.shape != (size, n):
             raise ValueError("it needs one row per draw")
     except (TypeError, ValueError) as error:
@@ -61,7 +61,7 @@ def draw(proposal: Proposal, size: int, n: int, rng: np.random.Generator) -> tup
 
 def log_prob(proposal: Proposal, spins: Spins) -> Floats:
     """Checked log-probabilities; -inf is allowed."""
-    result = call(proposal.log_prob, "log_prob(spins)", spins.copy())
+    result = call(proposal.log_prob, "log_prob(spins)", check.unshared(spins, proposal.log_prob))
     try:
         logs = check.numbers("the result", result, "an array").astype(float)
         if logs.shape != (len(spins),):
