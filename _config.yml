@@ -30,7 +30,7 @@ sphinx:
       - sphinx.ext.napoleon
       - sphinx-mathjax-offline
       - cwlib.book.build.extension
-    cwlib_slowest: [glasses, states, networks, annealing, large, training, chains, results]  # these start first
+    cwlib_slowest: [states, glasses, large, networks, annealing, training, results, chains]  # these start first
     html_static_path: [book/_static]
     html_css_files: [book.css]
     html_js_files: [explorer.js]

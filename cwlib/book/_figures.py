@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Iterator
 from string import ascii_lowercase
 from typing import Any
@@ -25,7 +26,8 @@ def png(figure: Figure) -> bytes:
 def svg(figure: Figure) -> str:
     buffer = io.StringIO()
     figure.savefig(buffer, format="svg", metadata={"Date": None, "Creator": None})
-    return buffer.getvalue()
+    # Paths come with six decimals of a point, which only add weight.
+    return re.sub(r' d="[^"]*"', lambda path: re.sub(r"(\.\d\d)\d+", r"\1", path[0]), buffer.getvalue())
 
 
 def plotted_numbers(figure: Figure) -> str:

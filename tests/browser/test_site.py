@@ -70,7 +70,7 @@ def test_page(tab, problems, address, name):
     tab.set_viewport_size({"width": 390, "height": 800})
     assert tab.evaluate(TOO_WIDE) == []
     tab.eval_on_selector_all(
-        "article .cell_input, article code, article pre:not(.output *)", "x => x.forEach(e => e.remove())"
+        "article :is(.cell_input, code, .sig, pre:not(.output *))", "x => x.forEach(e => e.remove())"
     )
     assert not re.findall(r"\$|\*\*|<!--|it/s|/tmp/|site-packages|\bnan\b", tab.inner_text("article"))
     assert problems == []

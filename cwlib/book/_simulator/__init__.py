@@ -26,7 +26,7 @@ def simulator(scene: str, **start: float | str) -> None:
     scene : {"moves", "wells", "coins", "race", "cooling"}
         One walker with a choice of moves; a Metropolis walker in the two wells; a configuration drawn coin by
         coin; three walkers racing to a target; or a population being cooled.
-    **start
+    start : keywords, optional
         Where the controls start, such as ``beta=1.2``, ``n=196`` or ``move="mixed"``. For ``"cooling"``, ``p=3``
         starts on the p-spin model. Each control has a fixed set of values, which an error lists.
 

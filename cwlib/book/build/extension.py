@@ -194,6 +194,10 @@ def _lighten(static: Path) -> None:
     # This 1.5 MB script only redraws icons that the theme's style sheet already takes from a font.
     for path in static.glob("scripts/fontawesome.js"):
         path.write_text("")
+    # The theme loads the search index on every page, even where only the search page can use it.
+    for path in static.parent.rglob("*.html"):
+        if path != static.parent / "search.html" and b"search_as_you_type = false" in (text := path.read_bytes()):
+            path.write_bytes(re.sub(rb'<script src="[./]*searchindex\.js"></script>', b"", text))
     # Most of MathJax's 24 MB are bundles that no page loads.
     for path in [*static.glob("mathjax/*.js"), static / "mathjax" / "adaptors"]:
         if path.is_dir():
