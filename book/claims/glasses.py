@@ -61,7 +61,7 @@ def glass_tuning(shifts):
     yield tuned(gains.mean())
     owners = np.array([name for name, _ in shifts])
     regrets = [
-        gains[owners == x].mean() - gains[owners == x].min() for x in set(owners)
+        gains[owners == x].mean() - gains[owners == x].min() for x in np.unique(owners)
     ]
     yield rejects(
         "that each method's worst neighbour is tuned too", tuned(np.mean(regrets))
