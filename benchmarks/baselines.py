@@ -9,7 +9,9 @@ import cwlib as cw
 Spins = NDArray[np.int8]
 
 
-def passage_time(model: cw.CurieWeiss, target: float, made: cw.ShallowMade | None, sweeps: int, signed: bool) -> float:
+def passage_time(
+    model: cw.CurieWeiss, target: float, made: cw.ShallowMade | None, sweeps: int, signed: bool
+) -> float:
     """Form the dense matrix of a move, and invert 1 - Q. For even n."""
     totals = np.arange(-model.n if signed else 0, model.n + 1, 2)
     short = int(np.sum(totals < target * model.n - 1e-9))
@@ -29,7 +31,9 @@ def metropolis(model: cw.CurieWeiss, spins: Spins, steps: int, rng: np.random.Ge
     return spins
 
 
-def global_move(model: cw.CurieWeiss, spins: Spins, weights: NDArray[np.float64], rng: np.random.Generator) -> Spins:
+def global_move(
+    model: cw.CurieWeiss, spins: Spins, weights: NDArray[np.float64], rng: np.random.Generator
+) -> Spins:
     offers, totals = np.empty_like(spins), np.zeros(len(spins))
     for site, weight in enumerate(weights):
         offers[:, site] = np.where(rng.random(len(spins)) < expit(2 * weight * totals), 1, -1)
@@ -37,7 +41,9 @@ def global_move(model: cw.CurieWeiss, spins: Spins, weights: NDArray[np.float64]
 
     def log_weight(rows: Spins) -> NDArray[np.float64]:
         fields = 2 * weights * (rows.cumsum(axis=1) - rows) * rows
-        return model.beta * rows.sum(axis=1) ** 2 / (2 * model.n) + np.logaddexp(0, -fields).sum(axis=1)
+        return model.beta * rows.sum(axis=1) ** 2 / (2 * model.n) + np.logaddexp(0, -fields).sum(
+            axis=1
+        )
 
     accepted = np.log(rng.random(len(spins))) < log_weight(offers) - log_weight(spins)
     return np.where(accepted[:, None], offers, spins)

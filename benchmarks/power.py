@@ -38,7 +38,10 @@ def bugs(model: Any) -> dict[str, Any]:
 
     return {
         "none (false alarms)": faulty(),
-        **{f"draws at a beta {x}% too low": faulty(model.at(model.beta * (1 - x / 100)).sample) for x in (1, 3, 10)},
+        **{
+            f"draws at a beta {x}% too low": faulty(model.at(model.beta * (1 - x / 100)).sample)
+            for x in (1, 3, 10)
+        },
         **{f"log_prob too low by {x}": faulty(shift=-x) for x in (0.01, 0.1)},
         "two sites sorted in each row": faulty(sorts),
         "one spin flipped in 5% of rows": faulty(slips),
@@ -55,18 +58,29 @@ def caught(model: Any, proposal: Any, size: int, seed: int) -> bool:
 
 
 def caught_in_samples(model: Any, proposal: Any, size: int, seed: int) -> bool:
-    return bool(cw.score_samples(model, proposal.sample(size, np.random.default_rng(seed)), reference=40_000).problems)
+    return bool(
+        cw.score_samples(
+            model, proposal.sample(size, np.random.default_rng(seed)), reference=40_000
+        ).problems
+    )
 
 
 def main(trials: int) -> None:
     for name, model in {
         "Curie-Weiss, N = 28, beta = 1.4": cw.CurieWeiss(28, 1.4),
-        "Open 5 x 5 Gaussian glass, beta = 1": cw.Ising.edwards_anderson(5, 1.0, periodic=False, rng=0),
+        "Open 5 x 5 Gaussian glass, beta = 1": cw.Ising.edwards_anderson(
+            5, 1.0, periodic=False, rng=0
+        ),
     }.items():
-        print(f"\n{name}: caught in {trials} trials, at sizes {SIZES}\n| Bug | score | score_samples |\n|---|---|---|")
+        print(
+            f"\n{name}: caught in {trials} trials, at sizes {SIZES}\n| Bug | score | score_samples |\n|---|---|---|"
+        )
         for bug, proposal in bugs(model).items():
             cells = [
-                " / ".join(str(sum(test(model, proposal, size, seed) for seed in range(trials))) for size in SIZES)
+                " / ".join(
+                    str(sum(test(model, proposal, size, seed) for seed in range(trials)))
+                    for size in SIZES
+                )
                 for test in (caught, caught_in_samples)
             ]
             print(f"| {bug} | {' | '.join(cells)} |", flush=True)

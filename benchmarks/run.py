@@ -21,7 +21,9 @@ SIZES = (20, 50, 100, 200, 350, 500, 700)
 Problem = tuple[cw.CurieWeiss, float, cw.ShallowMade | None, int, bool]
 
 
-def seconds(work: Callable[[], object], repeats: int = 5, timer: Callable[[], float] = time.perf_counter) -> float:
+def seconds(
+    work: Callable[[], object], repeats: int = 5, timer: Callable[[], float] = time.perf_counter
+) -> float:
     """The median of several runs, after one that compiles."""
     work()
     return statistics.median(timeit.repeat(work, timer=timer, number=1, repeat=repeats))
@@ -38,11 +40,18 @@ def figure_problems() -> Iterator[Problem]:
         critical = cw.CurieWeiss(n, 1)
         made = cw.ShallowMade(cw.optimal_weights(critical))
         for target in np.arange(2, 0.9 * n, 2) / n:
-            yield from ((cw.CurieWeiss(n, np.arctanh(target) / target), target, made, k, False) for k in (0, 1))
+            yield from (
+                (cw.CurieWeiss(n, np.arctanh(target) / target), target, made, k, False)
+                for k in (0, 1)
+            )
         for steps in range(10, 411, 25):
             made = cw.ShallowMade(cw.linearized_weights(critical, steps, n**-1.5))
             yield from ((*cooled(n, 0.5), made, k, False) for k in (0, 1))
-            yield from ((*cooled(n, 2), network, 1, signed) for network in (made, None) for signed in (False, True))
+            yield from (
+                (*cooled(n, 2), network, 1, signed)
+                for network in (made, None)
+                for signed in (False, True)
+            )
 
 
 def compare_with_numpy() -> None:
@@ -51,7 +60,9 @@ def compare_with_numpy() -> None:
     made, data, module = cw.ShallowMade(weights), cw.CrossEntropy(spins), cw.networks.TiedMade(200)
     points = sum(1 for _ in figure_problems()) // 2
 
-    def row(name: str, unit: str, scale: float, ours: Callable[[], object], plain: Callable[[], object]) -> None:
+    def row(
+        name: str, unit: str, scale: float, ours: Callable[[], object], plain: Callable[[], object]
+    ) -> None:
         fast, slow = scale * seconds(ours), scale * seconds(plain, repeats=3)
         print(f"| {name} | {fast:.3g} {unit} | {slow:.3g} {unit} | {slow / fast:.3g} |", flush=True)
 
@@ -60,7 +71,10 @@ def compare_with_numpy() -> None:
         f"Figs. 8 to 10, {points} points",
         "s",
         1,
-        lambda: [cw.first_passage_time(m, x, made=q, sweeps=k, signed=s) for m, x, q, k, s in figure_problems()],
+        lambda: [
+            cw.first_passage_time(m, x, made=q, sweeps=k, signed=s)
+            for m, x, q, k, s in figure_problems()
+        ],
         lambda: [baselines.passage_time(*problem) for problem in figure_problems()],
     )
     row(
@@ -85,13 +99,17 @@ def compare_with_numpy() -> None:
         lambda: baselines.gradient(spins, weights),
     )
     schedule = cw.annealing_schedule(200, 0.5, 2)
-    annealing = seconds(lambda: cw.global_annealing(200, schedule, progress=False, rng=rng), repeats=3)
+    annealing = seconds(
+        lambda: cw.global_annealing(200, schedule, progress=False, rng=rng), repeats=3
+    )
     print(f"\nGlobal Annealing of 10 000 × 200 spins from β = 0.5 to 2: {annealing:.2g} s")
 
 
 def compare_with_dwave() -> None:
     """1024 chains of 100 sweeps at a fixed β. Run in a process of its own, on one thread."""
-    print("\n| Metropolis, per attempt | cwlib | dwave | Ratio | cwlib, a sweep per call |\n|---|--:|--:|--:|--:|")
+    print(
+        "\n| Metropolis, per attempt | cwlib | dwave | Ratio | cwlib, a sweep per call |\n|---|--:|--:|--:|--:|"
+    )
     dwave_row("16 × 16 Gaussian glass, β = 0.7", cw.Ising.edwards_anderson(16, 0.7, rng=0))
     dwave_row("100 fully coupled spins, β = 1", cw.Ising.sherrington_kirkpatrick(100, 1, rng=0))
     torus = cw.Ising.square(32, np.log(1 + np.sqrt(2)) / 2)
@@ -100,16 +118,28 @@ def compare_with_dwave() -> None:
 
 
 def dwave_row(name: str, model: cw.Ising) -> None:
-    spins, bqm, sampler = model.at(0).sample(1024, rng=0), model.to_dimod(), SimulatedAnnealingSampler()
+    spins, bqm, sampler = (
+        model.at(0).sample(1024, rng=0),
+        model.to_dimod(),
+        SimulatedAnnealingSampler(),
+    )
     ours, theirs, short = (
         1e9 * seconds(work, 3, time.process_time) / (sweeps * spins.size)
         for sweeps, work in [
             (100, lambda: cw.metropolis(model, spins, 100 * model.n, rng=0)),
-            (100, lambda: sampler.sample(bqm, [model.beta] * 2, num_reads=1024, num_sweeps=100, seed=0)),
+            (
+                100,
+                lambda: sampler.sample(
+                    bqm, [model.beta] * 2, num_reads=1024, num_sweeps=100, seed=0
+                ),
+            ),
             (1, lambda: cw.metropolis(model, spins, model.n, rng=0)),
         ]
     )
-    print(f"| {name} | {ours:.2g} ns | {theirs:.3g} ns | {theirs / ours:.2g} | {short:.2g} ns |", flush=True)
+    print(
+        f"| {name} | {ours:.2g} ns | {theirs:.3g} ns | {theirs / ours:.2g} | {short:.2g} ns |",
+        flush=True,
+    )
 
 
 def solve(n: int) -> tuple[NDArray[np.float64], list[float]]:
@@ -117,7 +147,9 @@ def solve(n: int) -> tuple[NDArray[np.float64], list[float]]:
         marks = [timeit.default_timer()]
         made = cw.ShallowMade(cw.optimal_weights(cw.CurieWeiss(size, 1)))
         marks.append(timeit.default_timer())
-        times = [cw.first_passage_time(*cooled(size, 2), made=made, sweeps=sweeps) for sweeps in (0, 1)]
+        times = [
+            cw.first_passage_time(*cooled(size, 2), made=made, sweeps=sweeps) for sweeps in (0, 1)
+        ]
         marks.append(timeit.default_timer())
     return np.diff(marks), times
 
@@ -135,12 +167,16 @@ def one_size(n: int) -> str:
 
 def grow() -> None:
     print("| N | Weights | Both times | Peak memory | τ_M | τ_M+L |\n|--:|--:|--:|--:|--:|--:|")
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1) as pool:
+    with ProcessPoolExecutor(
+        1, multiprocessing.get_context("spawn"), max_tasks_per_child=1
+    ) as pool:
         print(*pool.map(one_size, (100, 1000, 10_000, 100_000)), sep="\n", end="\n\n", flush=True)
 
 
 if __name__ == "__main__":
-    print(f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, NumPy {np.__version__}\n")
+    print(
+        f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, NumPy {np.__version__}\n"
+    )
     grow()
     compare_with_numpy()
     os.environ["NUMBA_NUM_THREADS"] = "1"

@@ -8,7 +8,15 @@ from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.float64]
 Spins = NDArray[np.int8]
-Seed = int | np.integer | Sequence[int] | np.random.SeedSequence | np.random.BitGenerator | np.random.Generator | None
+Seed = (
+    int
+    | np.integer
+    | Sequence[int]
+    | np.random.SeedSequence
+    | np.random.BitGenerator
+    | np.random.Generator
+    | None
+)
 
 MAX_N = 100_000
 MAX_BETA = 30.0
@@ -43,7 +51,11 @@ def integer(name: str, value: Any, low: int, high: int) -> int:
     allowed = f"a whole number from {low} to {high}"
     # Python integers can be too long for NumPy.
     array = value if type(value) is int else numbers(name, value, allowed)
-    if np.ndim(array) or not low <= (number := np.asarray(array).item()) <= high or number != int(number):
+    if (
+        np.ndim(array)
+        or not low <= (number := np.asarray(array).item()) <= high
+        or number != int(number)
+    ):
         raise ValueError(f"{name} must be {allowed}, got {value!r:.80}")
     return int(number)
 
@@ -61,7 +73,9 @@ def instance(name: str, value: Any, kind: type) -> None:
 
 def members(name: str, value: Any, *wanted: str) -> None:
     if missing := [member for member in wanted if getattr(value, member, None) is None]:
-        raise TypeError(f"{name} must have {', '.join(wanted)}; {type(value).__name__} lacks {missing[0]}")
+        raise TypeError(
+            f"{name} must have {', '.join(wanted)}; {type(value).__name__} lacks {missing[0]}"
+        )
 
 
 def generator(rng: Seed) -> np.random.Generator:
@@ -86,7 +100,9 @@ def spins(value: ArrayLike, n: int | None, name: str = "spins") -> Spins:
     if array.size and not (array.min() >= -1 and array.max() <= 1 and _all_unit(array)):
         wrong = array[np.abs(array) != 1].flat[0]
         hint = "; convert 0/1 spins with 2 * spins - 1" if wrong == 0 else ""
-        raise ValueError(f"{name} must hold only -1 and +1, got {'NaN' if wrong != wrong else wrong}{hint}")
+        raise ValueError(
+            f"{name} must hold only -1 and +1, got {'NaN' if wrong != wrong else wrong}{hint}"
+        )
     return np.ascontiguousarray(array, dtype=np.int8)
 
 
@@ -106,11 +122,17 @@ def weights(value: ArrayLike, n: int | None = None) -> Floats:
     """A private copy of the weights of a shallow MADE."""
     array = numbers("weights", value, "a list of numbers").astype(float)
     if array.ndim != 1 or not 2 <= array.size <= MAX_N or (n is not None and array.size != n):
-        raise ValueError(f"weights must have one entry per spin ({n or f'2 to {MAX_N}'}), got shape {array.shape}")
+        raise ValueError(
+            f"weights must have one entry per spin ({n or f'2 to {MAX_N}'}), got shape {array.shape}"
+        )
     if not (np.abs(array) <= MAX_WEIGHT).all():
-        raise ValueError(f"weights must hold no NaN and lie within ±{MAX_WEIGHT:g}, got {np.abs(array).max()}")
+        raise ValueError(
+            f"weights must hold no NaN and lie within ±{MAX_WEIGHT:g}, got {np.abs(array).max()}"
+        )
     if array[0] != 0:
-        raise ValueError(f"weights[0] must be 0, as the first spin has no earlier spin to follow, got {array[0]}")
+        raise ValueError(
+            f"weights[0] must be 0, as the first spin has no earlier spin to follow, got {array[0]}"
+        )
     return array
 
 
@@ -140,5 +162,7 @@ def sweeps(value: Any, proposal: object, name: str) -> int:
     """Sweeps per move, where `proposal` (passed as `name`) supplies the global step, if any."""
     count = integer("sweeps", value, 0, MAX_SWEEPS)
     if count == 0 and proposal is None:
-        raise ValueError(f"a move with sweeps=0 and no {name} does nothing: pass {name}, or sweeps of 1 or more")
+        raise ValueError(
+            f"a move with sweeps=0 and no {name} does nothing: pass {name}, or sweeps of 1 or more"
+        )
     return count

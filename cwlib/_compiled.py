@@ -34,7 +34,9 @@ def summing_kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     return kernel(function, reorder=True)
 
 
-def over_rows(function: Callable[..., None], work: int, arrays: tuple[NDArray[Any], ...], *shared: Any) -> None:
+def over_rows(
+    function: Callable[..., None], work: int, arrays: tuple[NDArray[Any], ...], *shared: Any
+) -> None:
     """Call `function(*arrays, *shared)` on blocks of rows in parallel; one row costs `work` updates."""
     size, threads = len(arrays[0]), _threads()
     if size * work < _THREADED_WORK:
@@ -58,7 +60,11 @@ def over_rows(function: Callable[..., None], work: int, arrays: tuple[NDArray[An
 
 
 def over_steps(
-    function: Callable[..., None], steps: int, work: int, arrays: tuple[NDArray[Any], ...], *shared: Any
+    function: Callable[..., None],
+    steps: int,
+    work: int,
+    arrays: tuple[NDArray[Any], ...],
+    *shared: Any,
 ) -> None:
     """Call `function(*arrays, start, stop, *shared)` on all rows, for one stretch of `steps` after another.
 

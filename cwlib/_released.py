@@ -29,7 +29,11 @@ def forwarder(released: str) -> Callable[[str], Any]:
 
     def find(name: str) -> Any:
         if name == "__all__" or not name.startswith("__"):
-            names = {key: x for home in MOVED[released] for key, x in vars(import_module(f"cwlib.{home}")).items()}
+            names = {
+                key: x
+                for home in MOVED[released]
+                for key, x in vars(import_module(f"cwlib.{home}")).items()
+            }
             names["__all__"] = [key for key in names if not key.startswith("_")]
             if name in names:
                 return names[name]

@@ -12,7 +12,9 @@ from .book.build import command as build
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    parser = argparse.ArgumentParser(prog="cwlib", description="Build the book, or test your samples.")
+    parser = argparse.ArgumentParser(
+        prog="cwlib", description="Build the book, or test your samples."
+    )
     parser.add_argument("--version", action="version", version=f"cwlib {__version__}")
     commands = parser.add_subparsers(required=True)
     for name, command in {"build": build, "score": score}.items():
@@ -29,6 +31,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _load_tensors(path: Path) -> object:
-    from .networks.files import load_tensors  # torch takes seconds to load, and most files do not need it
+    from .networks.files import (
+        load_tensors,
+    )  # torch takes seconds to load, and most files do not need it
 
     return load_tensors(path)

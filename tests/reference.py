@@ -25,7 +25,9 @@ def states(n):
 
 
 def index_of(spins):
-    powers = 2 ** np.arange(spins.shape[-1], dtype=np.float32)[::-1]  # exact up to 24 spins, and quicker than integers
+    powers = (
+        2 ** np.arange(spins.shape[-1], dtype=np.float32)[::-1]
+    )  # exact up to 24 spins, and quicker than integers
     return ((spins > 0).astype(np.float32) @ powers).astype(int)
 
 
@@ -69,7 +71,9 @@ def fits(counts, law):
     order = np.argsort(expected)
     first = np.searchsorted(np.cumsum(expected[order]), 10)
     pooled = max(first + 1, np.searchsorted(expected[order], 5))
-    counts, expected = (np.append(x[order[:pooled]].sum(), x[order[pooled:]]) for x in (counts, expected))
+    counts, expected = (
+        np.append(x[order[:pooled]].sum(), x[order[pooled:]]) for x in (counts, expected)
+    )
     return stats.chi2.sf(np.sum((counts - expected) ** 2 / expected), len(counts) - 1) > LEVEL
 
 
@@ -97,14 +101,18 @@ def interrupted_after(seconds):
 
 
 def precise_gibbs(n, beta):
-    weights = [mp.binomial(n, k) * mp.exp(mp.mpf(beta) * (2 * k - n) ** 2 / (2 * n)) for k in range(n + 1)]
+    weights = [
+        mp.binomial(n, k) * mp.exp(mp.mpf(beta) * (2 * k - n) ** 2 / (2 * n)) for k in range(n + 1)
+    ]
     return np.array(weights) / mp.fsum(weights)
 
 
 def precise_made(weights):
     law = np.array([mp.mpf(1)])
     for length, weight in enumerate(weights):
-        up = np.array([1 / (1 + mp.exp(-2 * mp.mpf(weight) * (2 * k - length))) for k in range(length + 1)])
+        up = np.array(
+            [1 / (1 + mp.exp(-2 * mp.mpf(weight) * (2 * k - length))) for k in range(length + 1)]
+        )
         law = np.append(0, law * up) + np.append(law * up[::-1], 0)
     return law
 
@@ -115,13 +123,20 @@ def precise_time(n, beta, least_total, weights, sweeps, signed):
     if weights is not None:
         move = independence_step(law, precise_made(weights))
     totals = np.arange(-n, n + 1, 2)
-    up = np.array([mp.mpf(n - k) / n * min(1, mp.exp(2 * mp.mpf(beta) * (2 * k - n + 1) / n)) for k in range(n + 1)])
+    up = np.array(
+        [
+            mp.mpf(n - k) / n * min(1, mp.exp(2 * mp.mpf(beta) * (2 * k - n + 1) / n))
+            for k in range(n + 1)
+        ]
+    )
     down = up[::-1]
     alive = np.flatnonzero((totals if signed else abs(totals)) < least_total)
     move, stay = move[alive], 1 - up - down
     for _ in range(sweeps * n):
         move = move * stay + np.roll(move * up, 1, axis=1) + np.roll(move * down, -1, axis=1)
-    times = mp.lu_solve(mp.eye(len(alive)) - mp.matrix(move[:, alive].tolist()), mp.ones(len(alive), 1))
+    times = mp.lu_solve(
+        mp.eye(len(alive)) - mp.matrix(move[:, alive].tolist()), mp.ones(len(alive), 1)
+    )
     return float(times[list(alive).index((n + 1) // 2)])
 
 
@@ -178,11 +193,15 @@ class Ring(BareRing):
         return self.law() @ self.energy(states(self.n))
 
     def sample(self, size, rng=None):
-        return states(self.n).astype(np.int8)[np.random.default_rng(rng).choice(2**self.n, size, p=self.law())]
+        return states(self.n).astype(np.int8)[
+            np.random.default_rng(rng).choice(2**self.n, size, p=self.law())
+        ]
 
 
 def energy_variance(model):
-    return (model.at(model.beta - 1e-4).mean_energy() - model.at(model.beta + 1e-4).mean_energy()) / 2e-4
+    return (
+        model.at(model.beta - 1e-4).mean_energy() - model.at(model.beta + 1e-4).mean_energy()
+    ) / 2e-4
 
 
 def draws_for_half_a_percent(model):

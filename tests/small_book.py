@@ -43,7 +43,10 @@ class SmallBook:
         shutil.copy(ROOT / "_config.yml", self.root)
         self.contents("one", "two")
         self.write("book/references.bib", "")
-        self.write("book/index.md", "# Home\n\nSo: <!-- totals -->\n\n<!-- paper_claims -->\n\n<!-- run -->")
+        self.write(
+            "book/index.md",
+            "# Home\n\nSo: <!-- totals -->\n\n<!-- paper_claims -->\n\n<!-- run -->",
+        )
         self.claims("book/claims/one.yml", "double")
         self.chapter("one", SETUP, CHECK)
         self.chapter("two", "print('second chapter', 'ran')")
@@ -53,14 +56,23 @@ class SmallBook:
         (self.root / name).write_text(text, encoding="utf-8")
 
     def contents(self, *entries):
-        chapters = [entry if isinstance(entry, dict) else {"file": f"book/{entry}"} for entry in entries]
-        self.write("_toc.yml", yaml.dump({"format": "jb-book", "root": "book/index", "chapters": chapters}))
+        chapters = [
+            entry if isinstance(entry, dict) else {"file": f"book/{entry}"} for entry in entries
+        ]
+        self.write(
+            "_toc.yml", yaml.dump({"format": "jb-book", "root": "book/index", "chapters": chapters})
+        )
 
     def claims(self, name, *ids):
-        self.write(name, yaml.dump({"settings": {"x": 1}, "claims": {claim: dict(CLAIM) for claim in ids}}))
+        self.write(
+            name, yaml.dump({"settings": {"x": 1}, "claims": {claim: dict(CLAIM) for claim in ids}})
+        )
 
     def chapter(self, name, *sources, parameters="x = 1\nsizes = [1, 2]\nseed = 0"):
-        self.write(f"book/{name}.ipynb", nbformat.writes(notebook(name, tagged(parameters, "parameters"), *sources)))
+        self.write(
+            f"book/{name}.ipynb",
+            nbformat.writes(notebook(name, tagged(parameters, "parameters"), *sources)),
+        )
 
     def page(self, name):
         return (self.site / "book" / f"{name}.html").read_text(encoding="utf-8")
@@ -69,10 +81,14 @@ class SmallBook:
         return json.loads((self.site / "report.json").read_text(encoding="utf-8"))
 
     def start(self, *arguments, program="cwlib", **variables):
-        environment = {name: value for name, value in os.environ.items() if not name.startswith("GITHUB_")} | variables
+        environment = {
+            name: value for name, value in os.environ.items() if not name.startswith("GITHUB_")
+        } | variables
         command = [Path(sysconfig.get_path("scripts"), program), "build", *arguments]
         options = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "encoding": "utf-8"}
-        return subprocess.Popen(command, cwd=self.root, env=environment | {"PYTHONIOENCODING": "utf-8"}, **options)
+        return subprocess.Popen(
+            command, cwd=self.root, env=environment | {"PYTHONIOENCODING": "utf-8"}, **options
+        )
 
     def build(self, *arguments, **variables):
         process = self.start(*arguments, **variables)
@@ -80,4 +96,8 @@ class SmallBook:
         return process.returncode, output
 
     def files(self):
-        return {path.relative_to(self.root): path.read_bytes() for path in self.root.rglob("*") if path.is_file()}
+        return {
+            path.relative_to(self.root): path.read_bytes()
+            for path in self.root.rglob("*")
+            if path.is_file()
+        }

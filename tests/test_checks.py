@@ -60,9 +60,13 @@ def test_every_form_of_a_number_gives_the_same_result():
         == cw.CurieWeiss(100.0, torch.tensor(1.5))
         == cw.CurieWeiss(100, 1.5)
     )
-    assert (MODEL.sample(np.int64(5), rng=np.uint8(0)) == MODEL.sample(5, np.random.default_rng(0))).all()
+    assert (
+        MODEL.sample(np.int64(5), rng=np.uint8(0)) == MODEL.sample(5, np.random.default_rng(0))
+    ).all()
     made = cw.ShallowMade(torch.tensor(MADE.weights.tolist(), dtype=torch.float64))
-    same = cw.first_passage_time(MODEL, np.float64(0.5), made=made, sweeps=np.int8(100), signed=np.True_)
+    same = cw.first_passage_time(
+        MODEL, np.float64(0.5), made=made, sweeps=np.int8(100), signed=np.True_
+    )
     assert same == cw.first_passage_time(MODEL, 0.5, made=MADE, sweeps=100, signed=True)
 
 

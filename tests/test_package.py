@@ -11,7 +11,9 @@ from cwlib import _compiled
 
 
 def python(code, cwd=None, **variables):
-    return subprocess.check_output([sys.executable, "-c", code], cwd=cwd, env=os.environ | variables, text=True)
+    return subprocess.check_output(
+        [sys.executable, "-c", code], cwd=cwd, env=os.environ | variables, text=True
+    )
 
 
 def test_the_library_loads_neither_torch_nor_matplotlib_nor_jupyter():
@@ -21,7 +23,9 @@ def test_the_library_loads_neither_torch_nor_matplotlib_nor_jupyter():
 
 
 def test_threads_do_not_change_the_spins(monkeypatch):
-    monkeypatch.setattr(_compiled, "_threads", _compiled._threads.__wrapped__)  # read the variable at every call
+    monkeypatch.setattr(
+        _compiled, "_threads", _compiled._threads.__wrapped__
+    )  # read the variable at every call
     model, results = cw.CurieWeiss(101, 1.2), []
     for threads in (1, 2, 7):
         monkeypatch.setenv("NUMBA_NUM_THREADS", str(threads))
@@ -33,7 +37,9 @@ def test_threads_do_not_change_the_spins(monkeypatch):
 
 def test_kernels_work_with_nowhere_to_write(tmp_path):
     # Root ignores permissions, so files stand where the caches' folders would have to be made.
-    shutil.copytree(Path(cw.__file__).parent, tmp_path / "cwlib", ignore=shutil.ignore_patterns("__pycache__"))
+    shutil.copytree(
+        Path(cw.__file__).parent, tmp_path / "cwlib", ignore=shutil.ignore_patterns("__pycache__")
+    )
     for package in list(tmp_path.rglob("__init__.py")):
         (blocked := package.with_name("__pycache__")).touch()
     nowhere = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), str(blocked / "missing"))

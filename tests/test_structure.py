@@ -22,7 +22,9 @@ TYPE_TESTS = {"isinstance", "issubclass", "type", "instance"}
 
 def layer(module):
     """The private helpers at the top of the package lie below everything."""
-    return max((i for i, name in enumerate(ORDER) if f"{module}.".startswith(f"cwlib.{name}.")), default=-1)
+    return max(
+        (i for i, name in enumerate(ORDER) if f"{module}.".startswith(f"cwlib.{name}.")), default=-1
+    )
 
 
 def imports(path):
@@ -43,9 +45,13 @@ def test_imports_go_up_the_list_only_and_torch_stays_in_networks():
     ]
     assert ("cwlib.samplers.moves", "cwlib.models.base.Model") in edges
     assert not [(module, target) for module, target in edges if layer(target) > layer(module)]
-    assert {ORDER[layer(module)] for module, target in edges if target.split(".")[0] == "torch"} == {"networks"}
+    assert {
+        ORDER[layer(module)] for module, target in edges if target.split(".")[0] == "torch"
+    } == {"networks"}
     assert not [
-        (module, target) for module, target in edges if target.rpartition(".")[0] in MOVED.keys() - {"cwlib.scoring"}
+        (module, target)
+        for module, target in edges
+        if target.rpartition(".")[0] in MOVED.keys() - {"cwlib.scoring"}
     ]
 
 
@@ -63,12 +69,24 @@ def type_tests(source):
 
 
 def test_samplers_and_scoring_never_test_the_type_of_a_model():
-    modules = [importlib.import_module(x.name) for x in pkgutil.iter_modules([f"{PACKAGE}/models"], "cwlib.models.")]
-    kinds = {name for module in modules for name, x in vars(module).items() if isinstance(x, type) and hasattr(x, "at")}
+    modules = [
+        importlib.import_module(x.name)
+        for x in pkgutil.iter_modules([f"{PACKAGE}/models"], "cwlib.models.")
+    ]
+    kinds = {
+        name
+        for module in modules
+        for name, x in vars(module).items()
+        if isinstance(x, type) and hasattr(x, "at")
+    }
     assert kinds >= {"Model", "MeanField", "CurieWeiss", "PSpin", "Ising"}
 
     def offences(source):
-        return [code for code in type_tests(source) if {"model", "models", *kinds} & set(re.findall(r"\w+", code))]
+        return [
+            code
+            for code in type_tests(source)
+            if {"model", "models", *kinds} & set(re.findall(r"\w+", code))
+        ]
 
     for code in (
         "isinstance(x, cw.Ising | int)",
@@ -79,7 +97,9 @@ def test_samplers_and_scoring_never_test_the_type_of_a_model():
     ):
         assert offences(code)
     paths = [*PACKAGE.glob("samplers/*.py"), *PACKAGE.glob("scoring/*.py")]
-    assert paths and not [(path.name, code) for path in paths for code in offences(path.read_text(encoding="utf-8"))]
+    assert paths and not [
+        (path.name, code) for path in paths for code in offences(path.read_text(encoding="utf-8"))
+    ]
 
 
 @pytest.mark.parametrize(
@@ -117,7 +137,11 @@ class Released:
         def value(x):
             return x.opcodes() if isinstance(x, Released) else pickle.dumps(x, 3)[2:-1]
 
-        made = "ccwlib.{}\n{}\n(".format(*self.path.split(".")).encode() + b"".join(map(value, self.items)) + b"t\x81"
+        made = (
+            "ccwlib.{}\n{}\n(".format(*self.path.split(".")).encode()
+            + b"".join(map(value, self.items))
+            + b"t\x81"
+        )
         state = b"".join(value(name) + value(x) for name, x in self.attributes.items())
         return made + (b"(" + state + b"db" if state else b"")
 
@@ -128,13 +152,19 @@ class Released:
 def test_a_released_run_opens_and_its_spins_and_network_go_on():
     model = Released("model.CurieWeiss", n=6, beta=0.8).load()
     weights, spins = cw.optimal_weights(model), model.sample(500, rng=0)
-    network = Released("training.ShallowNetwork", _descent=None, made=Released("made.ShallowMade", _weights=weights))
+    network = Released(
+        "training.ShallowNetwork",
+        _descent=None,
+        made=Released("made.ShallowMade", _weights=weights),
+    )
     names = (
         "betas acceptance energy magnetization abs_magnetization histogram log_partition log_partition_error "
         "effective_sample_size training_steps training_seconds"
     )
     arrays = {name: np.array([0.5, 0.8]) + i for i, name in enumerate(names.split())}
-    run = Released("annealing.AnnealingRun", spins=spins, network=network, interrupted=False, **arrays).load()
+    run = Released(
+        "annealing.AnnealingRun", spins=spins, network=network, interrupted=False, **arrays
+    ).load()
     for opened in run, pickle.loads(pickle.dumps(run)), dataclasses.replace(run):
         assert repr(opened) == "<AnnealingRun of 500 × 6 spins, beta 0.5 to 0.8>"
         assert all((getattr(opened, name) == array).all() for name, array in arrays.items())
@@ -147,9 +177,20 @@ def test_a_released_run_opens_and_its_spins_and_network_go_on():
 
 
 def test_a_released_score_opens_and_shows_the_table_that_it_showed():
-    names = "forward_kl", "reverse_kl", "acceptance", "positive_share", "first_passage", "optimal_first_passage"
-    estimates = {name: Released("scoring.Estimate", i / 8, 0.025) for i, name in enumerate(names, start=1)}
-    score = Released("scoring.Score", **estimates, effective_fraction=0.9, target=0.6, problems=()).load()
+    names = (
+        "forward_kl",
+        "reverse_kl",
+        "acceptance",
+        "positive_share",
+        "first_passage",
+        "optimal_first_passage",
+    )
+    estimates = {
+        name: Released("scoring.Estimate", i / 8, 0.025) for i, name in enumerate(names, start=1)
+    }
+    score = Released(
+        "scoring.Score", **estimates, effective_fraction=0.9, target=0.6, problems=()
+    ).load()
     assert score.acceptance.value == 0.375 and pickle.loads(pickle.dumps(score)) == score
     assert repr(score).splitlines() == [
         "Measure                         This proposal         Reference",

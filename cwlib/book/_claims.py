@@ -39,7 +39,9 @@ class Claim:
         evidence = tuple(x for x in findings if isinstance(x, Comparison))
         rejected = tuple(x for x in findings if isinstance(x, Rejection))
         holds = bool(evidence) and all(finding.holds for finding in findings)
-        return replace(self, evidence=evidence, rejected=rejected, verdict=self.verdict if holds else FAILED)
+        return replace(
+            self, evidence=evidence, rejected=rejected, verdict=self.verdict if holds else FAILED
+        )
 
     def skipped(self, why: str) -> "Claim":
         return replace(self, verdict=UNCHECKED, note=why)
@@ -53,13 +55,17 @@ class Claim:
         if self.evidence:
             lines = "\n".join(f"- {line}" for line in (*self.evidence, *self.rejected))
             parts += [lines, f"Tolerance: {self.tolerance_reason}"]
-        return "\n\n".join([f'<div class="claim {self.verdict.replace(" ", "-")}">', *parts, "</div>"])
+        return "\n\n".join(
+            [f'<div class="claim {self.verdict.replace(" ", "-")}">', *parts, "</div>"]
+        )
 
 
 def folded(claims: Sequence[Claim]) -> str:
     """One line that counts the verdicts, and unfolds to the claims and their evidence."""
     counts = Counter(claim.verdict for claim in claims)
-    line = " · ".join(f"{_MARKS[x]} {count} claim{'s' * (count > 1)} {x}" for x, count in counts.items())
+    line = " · ".join(
+        f"{_MARKS[x]} {count} claim{'s' * (count > 1)} {x}" for x, count in counts.items()
+    )
     opening = f'<details class="verdicts"{" open" * (FAILED in counts)}><summary>{line}</summary>'
     return "\n\n".join([opening, *(claim.markdown() for claim in claims), "</details>"])
 
@@ -77,20 +83,30 @@ def load(folder: Path, chapter: str) -> tuple[dict[str, Any], dict[str, Claim]]:
             if key in ("settings", "claims"):
                 if not isinstance(part, dict | None):
                     raise ValueError(f"{key} must have the form `name: value`")
-            elif not re.search(rf"^{re.escape(str(key))}:\s*&", text, re.MULTILINE):  # an anchor is used elsewhere
+            elif not re.search(
+                rf"^{re.escape(str(key))}:\s*&", text, re.MULTILINE
+            ):  # an anchor is used elsewhere
                 raise ValueError(f"{key} is neither; is it indented too little?")
-        claims = {str(name): _listed(str(name), fields) for name, fields in (listing["claims"] or {}).items()}
+        claims = {
+            str(name): _listed(str(name), fields)
+            for name, fields in (listing["claims"] or {}).items()
+        }
     except ValueError as error:
         raise BuildError(
             f"{place} must hold `settings`, and `claims` that each have a statement and a "
             f"tolerance_reason, and may have a place, a verdict and a note: {error}"
         ) from None
-    return {str(name): _yaml.values(value) for name, value in (listing["settings"] or {}).items()}, claims
+    return {
+        str(name): _yaml.values(value) for name, value in (listing["settings"] or {}).items()
+    }, claims
 
 
 def from_json(fields: dict[str, Any]) -> Claim:
     evidence = tuple(Comparison(**entry) for entry in fields["evidence"])
-    rejected = tuple(Rejection(entry["theory"], Comparison(**entry["comparison"])) for entry in fields["rejected"])
+    rejected = tuple(
+        Rejection(entry["theory"], Comparison(**entry["comparison"]))
+        for entry in fields["rejected"]
+    )
     return replace(Claim(**fields), evidence=evidence, rejected=rejected)
 
 
@@ -101,14 +117,23 @@ def _listed(name: str, fields: Any) -> Claim:
         raise ValueError(f"{name} has none of them; are the lines below it indented too little?")
     if unknown := [key for key in fields if key not in _FIELDS]:
         raise ValueError(f"{name} has {unknown[0]!r}")
-    texts = {str(key): _whole(f"the {key} of {name}", text) for key, text in fields.items() if text is not None}
+    texts = {
+        str(key): _whole(f"the {key} of {name}", text)
+        for key, text in fields.items()
+        if text is not None
+    }
     if not (texts.get("statement") and texts.get("tolerance_reason")):
         raise ValueError(f"{name} leaves one of them empty")
     allowed = PAPER_VERDICTS if texts.get("place") else (OWN,)
     if (verdict := texts.get("verdict") or allowed[0]) not in allowed:
         raise ValueError(f"the verdict of {name} must be one of {allowed}, got {verdict!r}")
     return Claim(
-        name, texts["statement"], texts["tolerance_reason"], texts.get("place"), verdict, texts.get("note", "")
+        name,
+        texts["statement"],
+        texts["tolerance_reason"],
+        texts.get("place"),
+        verdict,
+        texts.get("note", ""),
     )
 
 
@@ -117,11 +142,16 @@ def _whole(what: str, text: Any) -> str:
     if not isinstance(text, str):
         raise ValueError(f"{what} must be text: put it in 'single quotes'")
     comment = getattr(text, "comment", "")
-    if re.match(r" #\S" if what.startswith(("the place", "the verdict")) else " #", comment) and text[-1] not in ".!?":
+    if (
+        re.match(r" #\S" if what.startswith(("the place", "the verdict")) else " #", comment)
+        and text[-1] not in ".!?"
+    ):
         raise ValueError(
             f"{what} would lose {comment.strip()!r}: put it in 'single quotes', or two spaces before a comment"
         )
     formulas = "".join(text.split("$")[1::2])
-    if re.search(r"[\a\b\v\f\r\x1b\x85]", text) or re.search(r"\t[a-z]|\n(u|e|eq|abla|ot)\b", formulas):
+    if re.search(r"[\a\b\v\f\r\x1b\x85]", text) or re.search(
+        r"\t[a-z]|\n(u|e|eq|abla|ot)\b", formulas
+    ):
         raise ValueError(f"{what} loses a backslash to its double quotes: use 'single quotes'")
     return str(text)

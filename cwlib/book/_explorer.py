@@ -26,7 +26,9 @@ class Explorer:
 
         canvas = _canvas(130)
         options = [(f"{value:g}", index) for index, value in enumerate(self.values)]
-        slider = ipywidgets.SelectionSlider(options=options, value=self.start, description=self.label)
+        slider = ipywidgets.SelectionSlider(
+            options=options, value=self.start, description=self.label
+        )
         slider.style.description_width, slider.layout.width = "initial", "min(100%, 32em)"
         picture = ipywidgets.HTML()
 
@@ -42,7 +44,9 @@ class Explorer:
         frames, canvas = [], _canvas(170)
         for index, value in enumerate(self.values):
             hidden = "" if index == self.start else " hidden"
-            frames.append(self._image(index, canvas, f'class="dark-light" data-value="{value:g}"{hidden}'))
+            frames.append(
+                self._image(index, canvas, f'class="dark-light" data-value="{value:g}"{hidden}')
+            )
         shown, label = f"{self.values[self.start]:g}", html.escape(self.label)
         return (
             f'<div class="explorer"><label><span>{label} = <span class="value">{shown}</span></span>'

@@ -14,7 +14,13 @@ from matplotlib.figure import Figure
 
 
 def panels(figure: Figure) -> dict[str, Axes]:
-    return dict(zip(ascii_lowercase, (axes for axes in figure.axes if axes.get_label() != "<colorbar>"), strict=False))
+    return dict(
+        zip(
+            ascii_lowercase,
+            (axes for axes in figure.axes if axes.get_label() != "<colorbar>"),
+            strict=False,
+        )
+    )
 
 
 def png(figure: Figure) -> bytes:
@@ -27,7 +33,9 @@ def svg(figure: Figure) -> str:
     buffer = io.StringIO()
     figure.savefig(buffer, format="svg", metadata={"Date": None, "Creator": None})
     # Paths come with six decimals of a point, which only add weight.
-    return re.sub(r' d="[^"]*"', lambda path: re.sub(r"(\.\d\d)\d+", r"\1", path[0]), buffer.getvalue())
+    return re.sub(
+        r' d="[^"]*"', lambda path: re.sub(r"(\.\d\d)\d+", r"\1", path[0]), buffer.getvalue()
+    )
 
 
 def plotted_numbers(figure: Figure) -> str:
@@ -37,7 +45,10 @@ def plotted_numbers(figure: Figure) -> str:
     writer.writerow(["panel", "series", "x_label", "y_label", "x", "y", "y_error"])
     for panel, axes in panels(figure).items():
         for label, points in _series(axes):
-            names = (text.lstrip("_").replace("$", "") for text in (label, axes.get_xlabel(), axes.get_ylabel()))
+            names = (
+                text.lstrip("_").replace("$", "")
+                for text in (label, axes.get_xlabel(), axes.get_ylabel())
+            )
             start = [panel, *names]
             writer.writerows([*start, *(f"{x:.12g}" for x in point), ""][:7] for point in points)
     return buffer.getvalue()
@@ -50,7 +61,9 @@ def _series(axes: Axes) -> Iterator[tuple[str, Any]]:
     for container in axes.containers:
         if isinstance(container, ErrorbarContainer):
             line, _, bars = container.lines
-            errors = [np.ptp(bar[:, 1]) / 2 if len(bar) else np.nan for bar in bars[-1].get_segments()]
+            errors = [
+                np.ptp(bar[:, 1]) / 2 if len(bar) else np.nan for bar in bars[-1].get_segments()
+            ]
             yield str(container.get_label()), np.column_stack([line.get_xydata(), errors])
     for image in axes.images:
         for index, row in enumerate(np.asarray(image.get_array())):

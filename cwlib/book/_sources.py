@@ -31,7 +31,9 @@ def read_text(path: Path, place: str) -> str:
     except UnicodeDecodeError as error:
         line = error.object.count(b"\n", 0, error.start) + 1
         byte = error.object[error.start]
-        raise BuildError(f"{place}, line {line}: the byte 0x{byte:02x} is not UTF-8. Save the file as UTF-8.") from None
+        raise BuildError(
+            f"{place}, line {line}: the byte 0x{byte:02x} is not UTF-8. Save the file as UTF-8."
+        ) from None
     if "\0" in text:
         raise BuildError(f"{place} holds null bytes, as UTF-16 does. Save the file as UTF-8.")
     return re.sub(r"\r\n?", "\n", text)
@@ -44,9 +46,12 @@ def find_book() -> Path:
         if (folder / "_toc.yml").exists():
             return folder
         if folder == here and (
-            any(here.glob("_toc.*")) or ((here / "_config.yml").exists() and (here / "book").exists())
+            any(here.glob("_toc.*"))
+            or ((here / "_config.yml").exists() and (here / "book").exists())
         ):
-            raise BuildError(f"the book in {here} has no table of contents: it must be called _toc.yml")
+            raise BuildError(
+                f"the book in {here} has no table of contents: it must be called _toc.yml"
+            )
     return own_book()
 
 
@@ -56,4 +61,6 @@ def own_book() -> Path:
     for folder in (package.parents[1], package / "source"):
         if (folder / "_toc.yml").exists():
             return folder
-    raise BuildError("the book's sources are missing: run this in a checkout, or install cwlib again")
+    raise BuildError(
+        "the book's sources are missing: run this in a checkout, or install cwlib again"
+    )

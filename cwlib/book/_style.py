@@ -41,7 +41,10 @@ def shades(count: int) -> list[str]:
     >>> len(set(shades(7)))
     7
     """
-    return [mpl.colors.to_hex(colour) for colour in mpl.colormaps["viridis"](np.linspace(0, 0.85, count))]
+    return [
+        mpl.colors.to_hex(colour)
+        for colour in mpl.colormaps["viridis"](np.linspace(0, 0.85, count))
+    ]
 
 
 def tidy_log_ticks(axes: Axes) -> None:

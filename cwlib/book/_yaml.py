@@ -25,7 +25,11 @@ class Unquoted(str):
         if text in ("None", "inf", "-inf"):
             return None if text == "None" else float(text)
         usual = yaml.resolver.Resolver().resolve(yaml.ScalarNode, text, (True, False))
-        return yaml.safe_load(text) if usual.endswith(("bool", "int", "float")) and ":" not in text else str(self)
+        return (
+            yaml.safe_load(text)
+            if usual.endswith(("bool", "int", "float")) and ":" not in text
+            else str(self)
+        )
 
 
 class _Loader(yaml.SafeLoader):
@@ -38,7 +42,9 @@ class _Loader(yaml.SafeLoader):
         node, seen = super().compose_mapping_node(anchor), set()
         for key, _ in node.value:
             if str(key.value) in seen:
-                raise yaml.MarkedYAMLError(problem=f"{key.value} is given twice", problem_mark=key.start_mark)
+                raise yaml.MarkedYAMLError(
+                    problem=f"{key.value} is given twice", problem_mark=key.start_mark
+                )
             seen.add(str(key.value))
         return node
 
@@ -60,8 +66,14 @@ def parse(text: str, place: str) -> Any:
         return yaml.load(text, _Loader)
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
-        hint = " Put text that holds a colon in 'single quotes'." if "mapping values" in str(error.problem) else ""
-        raise BuildError(f"{place}{line}: {' '.join(filter(None, [error.context, error.problem]))}.{hint}") from None
+        hint = (
+            " Put text that holds a colon in 'single quotes'."
+            if "mapping values" in str(error.problem)
+            else ""
+        )
+        raise BuildError(
+            f"{place}{line}: {' '.join(filter(None, [error.context, error.problem]))}.{hint}"
+        ) from None
     except (yaml.YAMLError, ValueError) as error:
         raise BuildError(f"{place} is not YAML: {error}") from None
 

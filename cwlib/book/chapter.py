@@ -49,9 +49,17 @@ class Chapter:
 
     def table(self, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
         """Show a table of computed values. A float gets three significant digits; text is Markdown."""
-        cells = [[f"{x:.3g}" if isinstance(x, float | np.floating) else str(x) for x in row] for row in rows]
+        cells = [
+            [f"{x:.3g}" if isinstance(x, float | np.floating) else str(x) for x in row]
+            for row in rows
+        ]
         lines = [header, ["---"] * len(header), *cells]
-        self.say("\n".join("| " + " | ".join(cell.replace("|", r"\|") for cell in line) + " |" for line in lines))
+        self.say(
+            "\n".join(
+                "| " + " | ".join(cell.replace("|", r"\|") for cell in line) + " |"
+                for line in lines
+            )
+        )
 
     def figure(self, figure: Figure, name: str, *, caption: str, alt: str) -> None:
         """Letter the panels and show `figure`. The site offers it as ``name.svg``, and its numbers as ``name.csv``."""
@@ -65,10 +73,14 @@ class Chapter:
         plt.close(figure)
         if self._building:
             files = {"svg": _figures.svg(figure), "csv": _figures.plotted_numbers(figure)}
-            display(Markdown(caption), metadata={"figure": {"name": name, "alt": alt, "files": files}})
+            display(
+                Markdown(caption), metadata={"figure": {"name": name, "alt": alt, "files": files}}
+            )
         else:
             # The argument `alt` needs IPython 8, and Colab has 7.
-            display(Image(_figures.png(figure), retina=True, metadata={"alt": alt}), Markdown(caption))
+            display(
+                Image(_figures.png(figure), retina=True, metadata={"alt": alt}), Markdown(caption)
+            )
 
     def explore(
         self,
@@ -107,10 +119,16 @@ class Chapter:
     def _run_check(self, claim: str) -> Findings:
         name, place = re.sub(r"\W", "_", claim), f"claims/{self._name}.py"
         if name not in self._checks:
-            raise ValueError(f"{place} must define the function {name}, which checks the claim {claim}")
+            raise ValueError(
+                f"{place} must define the function {name}, which checks the claim {claim}"
+            )
         wanted = inspect.signature(self._checks[name]).parameters
-        if missing := [x for x in wanted if x not in self._namespace and wanted[x].default is wanted[x].empty]:
-            raise NameError(f"{name} in {place} needs {missing[0]}, which the chapter has not defined yet")
+        if missing := [
+            x for x in wanted if x not in self._namespace and wanted[x].default is wanted[x].empty
+        ]:
+            raise NameError(
+                f"{name} in {place} needs {missing[0]}, which the chapter has not defined yet"
+            )
         return self._checks[name](**{x: self._namespace[x] for x in wanted if x in self._namespace})
 
     def _judge(self, claim: str, evidence: Callable[[], Findings]) -> _claims.Claim:
@@ -119,9 +137,13 @@ class Chapter:
                 f"claim must be one of those in claims/{self._name}.yml {list(self._claims)}, got {claim!r}"
             )
         if changed := [
-            f"`{name} = {value}`" for name, value in self._settings.items() if not self._is_set(name, value)
+            f"`{name} = {value}`"
+            for name, value in self._settings.items()
+            if not self._is_set(name, value)
         ]:
-            return self._claims[claim].skipped(f"Not checked at these settings: it needs {', '.join(changed)}.")
+            return self._claims[claim].skipped(
+                f"Not checked at these settings: it needs {', '.join(changed)}."
+            )
         found = evidence()
         return self._claims[claim].judged(list(found) if isinstance(found, Iterable) else [found])
 
@@ -131,14 +153,23 @@ class Chapter:
         if self._building and name not in self._namespace:
             raise NameError(f"{place} name {name}, which the chapter has not defined")
         if self._building and holds_text(value) and not holds_text(current):
-            raise ValueError(f"{place} give the text {value!r} for {name}: write numbers as in 0.5, 1e-3 or [20, 50]")
+            raise ValueError(
+                f"{place} give the text {value!r} for {name}: write numbers as in 0.5, 1e-3 or [20, 50]"
+            )
         return name in self._namespace and same(current, value)
 
     def _show(self, claims: list[_claims.Claim]) -> None:
-        display(Markdown(_claims.folded(claims)), metadata={"claims": [asdict(claim) for claim in claims]})
+        display(
+            Markdown(_claims.folded(claims)),
+            metadata={"claims": [asdict(claim) for claim in claims]},
+        )
 
 
 def _folder_of(name: str) -> Path:
     """Where the chapter's claims are. A notebook that runs on its own finds those that came with cwlib."""
-    nearby = [folder for folder in (Path.cwd(), Path.cwd() / "book") if (folder / "claims" / f"{name}.yml").exists()]
+    nearby = [
+        folder
+        for folder in (Path.cwd(), Path.cwd() / "book")
+        if (folder / "claims" / f"{name}.yml").exists()
+    ]
     return nearby[0] if nearby else own_book() / "book"

@@ -23,8 +23,14 @@ class Comparison:
         digits = 4
         if self.tolerance and self.expected:
             digits = int(np.clip(np.log10(abs(self.expected) / self.tolerance) + 2, 4, 12))
-        expected, computed = ("not finite" if x is None else f"{x:.{digits}g}" for x in (self.expected, self.computed))
-        goal = f"{expected} ± {self.tolerance:.2g}" if self.relation == "close" else f"{self.relation} {expected}"
+        expected, computed = (
+            "not finite" if x is None else f"{x:.{digits}g}" for x in (self.expected, self.computed)
+        )
+        goal = (
+            f"{expected} ± {self.tolerance:.2g}"
+            if self.relation == "close"
+            else f"{self.relation} {expected}"
+        )
         return f"{self.quantity}: {computed}, expected {goal}{'' if self.holds else ' ✗'}"
 
 
@@ -39,8 +45,12 @@ def close(
     >>> close("slope", [1.01, 0.97], 1, atol=0.05).computed
     0.97
     """
-    with np.errstate(invalid="ignore"):  # an infinite expectation fails the comparison, with no warning
-        return _worst(quantity, "close", computed, expected, np.asarray(atol) + rtol * np.abs(expected))
+    with np.errstate(
+        invalid="ignore"
+    ):  # an infinite expectation fails the comparison, with no warning
+        return _worst(
+            quantity, "close", computed, expected, np.asarray(atol) + rtol * np.abs(expected)
+        )
 
 
 def below(quantity: str, computed: ArrayLike, bound: ArrayLike) -> Comparison:
@@ -63,7 +73,10 @@ class Rejection:
     @property
     def holds(self) -> bool:
         """A number that is not finite fails every comparison, and so rejects nothing."""
-        return not self.comparison.holds and None not in (self.comparison.computed, self.comparison.expected)
+        return not self.comparison.holds and None not in (
+            self.comparison.computed,
+            self.comparison.expected,
+        )
 
     def __str__(self) -> str:
         outcome = "Rejects" if self.holds else "✗ Fails to reject"
@@ -98,7 +111,9 @@ def mean_and_error(values: ArrayLike, axis: int = -1) -> tuple[Any, Any]:
 
 
 def _worst(quantity: str, relation: str, *values: ArrayLike) -> Comparison:
-    computed, expected, tolerance = (array.astype(float).ravel() for array in np.broadcast_arrays(*values))
+    computed, expected, tolerance = (
+        array.astype(float).ravel() for array in np.broadcast_arrays(*values)
+    )
     if not computed.size:
         raise ValueError(f"computed must hold at least one number, but {quantity!r} has none")
     with np.errstate(all="ignore"):
@@ -111,4 +126,6 @@ def _worst(quantity: str, relation: str, *values: ArrayLike) -> Comparison:
     holds &= np.isfinite(gap) & np.isfinite(tolerance)
     worst = np.lexsort((strain, ~holds))[-1]
     value, goal = (float(x[worst]) if np.isfinite(x[worst]) else None for x in (computed, expected))
-    return Comparison(quantity, relation, value, goal, float(np.nan_to_num(tolerance[worst])), bool(holds[worst]))
+    return Comparison(
+        quantity, relation, value, goal, float(np.nan_to_num(tolerance[worst])), bool(holds[worst])
+    )

@@ -47,18 +47,28 @@ def _dot(matrix: Floats, site: int, row: Floats) -> float:
 
 
 @kernel
-def metropolis(spins: Spins, stream: Streams, start: int, stop: int, beta: float, table: Any) -> None:
+def metropolis(
+    spins: Spins, stream: Streams, start: int, stop: int, beta: float, table: Any
+) -> None:
     fields, starts, neighbours, weights, matrix = table
     row, words = np.empty(len(fields)), np.empty(256, uint64)
     for index in range(len(spins)):
         for site in range(len(row)):
             row[site] = spins[index, site]
         for first in range(start, stop, 256):
-            for step in range(min(256, stop - first)):  # random words in a loop of their own, which vectorizes
+            for step in range(
+                min(256, stop - first)
+            ):  # random words in a loop of their own, which vectorizes
                 words[step] = random_bits(stream[index], first + step)
             for step in range(min(256, stop - first)):
-                chosen, coin = ((words[step] >> uint64(32)) * uint64(len(row))) >> uint64(32), uint32(words[step])
-                pull, bond = fields[chosen] + (_dot(matrix, chosen, row) if len(matrix) else 0.0), starts[chosen]
+                chosen, coin = (
+                    ((words[step] >> uint64(32)) * uint64(len(row))) >> uint64(32),
+                    uint32(words[step]),
+                )
+                pull, bond = (
+                    fields[chosen] + (_dot(matrix, chosen, row) if len(matrix) else 0.0),
+                    starts[chosen],
+                )
                 while not len(matrix) and bond < starts[chosen + uint64(1)]:
                     part = 0.0
                     for k in range(4):
@@ -74,22 +84,41 @@ def metropolis(spins: Spins, stream: Streams, start: int, stop: int, beta: float
 
 
 @kernel
-def metropolis_in_lanes(spins: Spins, stream: Streams, start: int, stop: int, beta: float, table: Any) -> None:
+def metropolis_in_lanes(
+    spins: Spins, stream: Streams, start: int, stop: int, beta: float, table: Any
+) -> None:
     """Each group of rows shares its sites, so that one instruction serves several. Coins stay independent."""
     (fields, starts, neighbours, weights, _), pull = table, np.empty(LANES)
     for group in range(len(spins)):
         block = np.ascontiguousarray(spins[group].T)
         for step in range(start, stop):
-            site = ((random_bits(stream[group, 0], step) >> uint64(32)) * uint64(len(fields))) >> uint64(32)
+            site = (
+                (random_bits(stream[group, 0], step) >> uint64(32)) * uint64(len(fields))
+            ) >> uint64(32)
             pull[:] = fields[site]
             for bond in range(starts[site], starts[site + uint64(1)], 4):
-                a, b, c, d = neighbours[bond], neighbours[bond + 1], neighbours[bond + 2], neighbours[bond + 3]
+                a, b, c, d = (
+                    neighbours[bond],
+                    neighbours[bond + 1],
+                    neighbours[bond + 2],
+                    neighbours[bond + 3],
+                )
                 p, q, r, s = weights[bond], weights[bond + 1], weights[bond + 2], weights[bond + 3]
                 for k in range(LANES):
                     pair = (p if block[a, k] > 0 else -p) + (q if block[b, k] > 0 else -q)
-                    pull[k] += pair + ((r if block[c, k] > 0 else -r) + (s if block[d, k] > 0 else -s))
-            for k in range(LANES):  # exp does not vectorize; this series is closer to it than a 32-bit coin can tell
+                    pull[k] += pair + (
+                        (r if block[c, k] > 0 else -r) + (s if block[d, k] > 0 else -s)
+                    )
+            for k in range(
+                LANES
+            ):  # exp does not vectorize; this series is closer to it than a 32-bit coin can tell
                 x = max(-0.1, min(0.0, -2 * beta / 256 * block[site, k] * pull[k]))
-                chance = (1 + x * (1 + x * (1 / 2 + x * (1 / 6 + x * (1 / 24 + x * (1 / 120)))))) ** 256
-                block[site, k] *= -1 if uint32(random_bits(stream[group, k], step)) + 0.5 < 2.0**32 * chance else 1
+                chance = (
+                    1 + x * (1 + x * (1 / 2 + x * (1 / 6 + x * (1 / 24 + x * (1 / 120)))))
+                ) ** 256
+                block[site, k] *= (
+                    -1
+                    if uint32(random_bits(stream[group, k], step)) + 0.5 < 2.0**32 * chance
+                    else 1
+                )
         spins[group] = block.T

@@ -13,7 +13,9 @@ from .base import IntractableError
 def lattice_bonds(shape: tuple[int, ...], periodic: bool) -> Any:
     """The two ends of each bond, as two rows. A periodic side of 2 joins each pair twice."""
     sites = np.arange(np.prod(shape)).reshape(shape)
-    ends = np.hstack([[sites.ravel(), np.roll(sites, -1, axis).ravel()] for axis in range(len(shape))])
+    ends = np.hstack(
+        [[sites.ravel(), np.roll(sites, -1, axis).ravel()] for axis in range(len(shape))]
+    )
     return ends if periodic else ends[:, ends[0] < ends[1]]
 
 
@@ -37,20 +39,40 @@ class Torus:
         sinh, angles = np.sinh(2 * k), np.pi * np.arange(1, 2 * self.columns) / self.columns
         gap = (1 - sinh) ** 2 + 2 * sinh * np.sin(angles / 2) ** 2  # sinh 2K (cosh γ - 1)
         root = gap + sinh + np.sqrt(gap * (gap + 2 * sinh))  # sinh 2K exp γ
-        modes = self.rows / 2 * np.log(2 * root) + np.log(1 + np.outer([1, -1], (sinh / root) ** self.rows))
+        modes = self.rows / 2 * np.log(2 * root) + np.log(
+            1 + np.outer([1, -1], (sinh / root) ** self.rows)
+        )
         # The mode at angle 0 is a sum or a difference of two powers, which cross at the critical point.
         zero = np.array([np.expm1(2 * k), 1 + np.exp(-2 * k)])
-        odd, even = modes[:, ::2].sum(axis=1), modes[:, 1::2].sum(axis=1) + self.rows * np.log(zero.max())
+        odd, even = (
+            modes[:, ::2].sum(axis=1),
+            modes[:, 1::2].sum(axis=1) + self.rows * np.log(zero.max()),
+        )
         (a, b), top = (zero / zero.max()) ** self.rows, odd[0]
         return top + np.log((np.exp(odd - top).sum() + np.exp(even - top) @ [a + b, a - b]) / 2)
 
     def sample(self, beta: float, size: int, rng: np.random.Generator) -> Spins:
         if (n := self.rows * self.columns) > 4096:
-            raise IntractableError(f"exact draws on a torus are limited to 4096 spins (side 64), got {n}")
-        ends, spins = lattice_bonds((self.rows, self.columns), True).T.ravel(), np.empty((size, n), np.int8)
-        slots = np.argsort(ends, kind="stable").reshape(n, 4)  # the four ends of bonds that meet at each site
-        graph = tuple(array.astype(np.uint32) for array in (ends.reshape(-1, 2), slots // 2, ends[slots ^ 1]))
-        over_rows(_from_the_past, 300 * n, (spins, streams(rng, size)), -np.expm1(-2 * beta * self.coupling), graph)
+            raise IntractableError(
+                f"exact draws on a torus are limited to 4096 spins (side 64), got {n}"
+            )
+        ends, spins = (
+            lattice_bonds((self.rows, self.columns), True).T.ravel(),
+            np.empty((size, n), np.int8),
+        )
+        slots = np.argsort(ends, kind="stable").reshape(
+            n, 4
+        )  # the four ends of bonds that meet at each site
+        graph = tuple(
+            array.astype(np.uint32) for array in (ends.reshape(-1, 2), slots // 2, ends[slots ^ 1])
+        )
+        over_rows(
+            _from_the_past,
+            300 * n,
+            (spins, streams(rng, size)),
+            -np.expm1(-2 * beta * self.coupling),
+            graph,
+        )
         return spins
 
 
@@ -82,13 +104,21 @@ def _from_the_past(spins: Spins, stream: Streams, p: float, graph: Any) -> None:
             depth = depth * 1.3 + 1 if apart else max(1.0, depth * 0.98)
         spins[row] = 0
         for first in range(n):  # each cluster takes the sign of a coin
-            sign, queue[0, 0], count = 2 * (uniform(seed, first) < 0.5) - 1, first, 1 - abs(spins[row, first])
+            sign, queue[0, 0], count = (
+                2 * (uniform(seed, first) < 0.5) - 1,
+                first,
+                1 - abs(spins[row, first]),
+            )
             while count:
                 count, site = count - 1, queue[0, count - 1]
                 spins[row, site] = sign
                 for k in range(4):
                     if state[bonds[site, k]] and not spins[row, neighbours[site, k]]:
-                        spins[row, neighbours[site, k]], queue[0, count], count = sign, neighbours[site, k], count + 1
+                        spins[row, neighbours[site, k]], queue[0, count], count = (
+                            sign,
+                            neighbours[site, k],
+                            count + 1,
+                        )
 
 
 @kernel
@@ -103,7 +133,10 @@ def _joined(bond: int, state: Any, bit: int, graph: Any, seen: Any, stamp: int, 
             other, is_open = neighbours[site, k], state[bonds[site, k]] & bit != 0
             mark = seen[other]
             met, fresh = met | is_open & (mark == stamp + 1 - side), is_open & (mark < stamp)
-            seen[other], queue[np.uint64(side), np.uint64(count)] = stamp + side if fresh else mark, other
+            seen[other], queue[np.uint64(side), np.uint64(count)] = (
+                stamp + side if fresh else mark,
+                other,
+            )
             count += fresh
         turn, count, waiting = turn + 1, waiting, count
     return met

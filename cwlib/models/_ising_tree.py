@@ -13,7 +13,11 @@ from scipy.sparse import csr_array, triu
 from .._checks import Floats, Spins
 from .base import IntractableError
 
-_MAX_WIDTH, _MAX_ENTRIES, _MAX_SITES = 25, 2**27, 10_000  # the solver's limit; a gigabyte; its time grows as n²
+_MAX_WIDTH, _MAX_ENTRIES, _MAX_SITES = (
+    25,
+    2**27,
+    10_000,
+)  # the solver's limit; a gigabyte; its time grows as n²
 # The solver recurses once for each site, so it gets a thread with a deep stack.
 _CHILD = """import concurrent.futures as c, pickle, sys, threading
 sys.path[:] = sys.argv[1:]; threading.stack_size(2**27)
@@ -24,7 +28,9 @@ def to_dimod(couplings: csr_array, fields: Floats) -> Any:
     import dimod
 
     bonds = triu(couplings)
-    return dimod.BinaryQuadraticModel.from_numpy_vectors(-fields, (*bonds.coords, -bonds.data), 0.0, dimod.SPIN)
+    return dimod.BinaryQuadraticModel.from_numpy_vectors(
+        -fields, (*bonds.coords, -bonds.data), 0.0, dimod.SPIN
+    )
 
 
 class Tree:
@@ -45,7 +51,10 @@ class Tree:
             )
         # The solver would leave out a spin with no bond and no field, so that one gets a field of no consequence.
         sizes = abs(couplings).sum(axis=1) + abs(fields)
-        self.bqm, self.scale = to_dimod(couplings, fields + 1e-300 * (sizes == 0)), float(sizes.max()) or 1.0
+        self.bqm, self.scale = (
+            to_dimod(couplings, fields + 1e-300 * (sizes == 0)),
+            float(sizes.max()) or 1.0,
+        )
 
     def log_partition(self, beta: float) -> float:
         return self._run([beta])[0][0]
@@ -59,7 +68,9 @@ class Tree:
     def sample(self, beta: float, size: int, rng: np.random.Generator) -> Spins:
         spins, batch = np.empty((size, len(self.order)), np.int8), 20_000_000 // len(self.order)
         for start in range(0, size, batch):
-            spins[start : start + batch] = self._run([beta], min(batch, size - start), int(rng.integers(2**31)))[1]
+            spins[start : start + batch] = self._run(
+                [beta], min(batch, size - start), int(rng.integers(2**31))
+            )[1]
         return spins
 
     def _run(self, betas: list[float], size: int = 1, seed: int = 0) -> tuple[list[float], Spins]:
@@ -67,10 +78,14 @@ class Tree:
         job, n = partial(_solve, self.bqm, self.order, betas, size, seed), len(self.order)
         if n <= 1000 and len(betas) * self.entries + 3 * size * n < 6e6:
             return job()
-        child = subprocess.run([sys.executable, "-c", _CHILD, *sys.path], input=pickle.dumps(job), capture_output=True)
+        child = subprocess.run(
+            [sys.executable, "-c", _CHILD, *sys.path], input=pickle.dumps(job), capture_output=True
+        )
         if child.returncode:
             cause = child.stderr.decode(errors="replace")[-200:]
-            raise IntractableError(f"the exact solver stopped ({child.returncode}), perhaps out of memory. {cause}")
+            raise IntractableError(
+                f"the exact solver stopped ({child.returncode}), perhaps out of memory. {cause}"
+            )
         return pickle.loads(child.stdout)
 
 
@@ -88,7 +103,10 @@ def _plan(couplings: csr_array, rank: Any) -> tuple[float, list[int]]:
     while keys:
         value, site = heapq.heappop(heap)
         if keys.get(site) == value:  # else the entry is out of date
-            if len(linked[site]) > _MAX_WIDTH or (total := total + 2 ** len(linked[site])) > _MAX_ENTRIES:
+            if (
+                len(linked[site]) > _MAX_WIDTH
+                or (total := total + 2 ** len(linked[site])) > _MAX_ENTRIES
+            ):
                 return np.inf, []
             del keys[site]
             order.append(site)
@@ -101,8 +119,15 @@ def _plan(couplings: csr_array, rank: Any) -> tuple[float, list[int]]:
     return total, order
 
 
-def _solve(bqm: Any, order: Any, betas: list[float], size: int, seed: int) -> tuple[list[float], Spins]:
+def _solve(
+    bqm: Any, order: Any, betas: list[float], size: int, seed: int
+) -> tuple[list[float], Spins]:
     from dwave.samplers import TreeDecompositionSampler
 
-    runs = [TreeDecompositionSampler().sample(bqm, size, order, beta, marginals=False, seed=seed) for beta in betas]
-    return [float(run.info["log_partition_function"]) for run in runs], runs[0].record.sample.astype(np.int8)
+    runs = [
+        TreeDecompositionSampler().sample(bqm, size, order, beta, marginals=False, seed=seed)
+        for beta in betas
+    ]
+    return [float(run.info["log_partition_function"]) for run in runs], runs[
+        0
+    ].record.sample.astype(np.int8)

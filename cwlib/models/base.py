@@ -54,7 +54,9 @@ class IntractableError(ValueError):
 
 def require_model(model: Any, *exact: str) -> None:
     check.members("model", model, "n", "beta", "at", "energy", *exact)
-    ours = next((kind for kind in type(model).__mro__ if kind.__module__.startswith("cwlib.models")), None)
+    ours = next(
+        (kind for kind in type(model).__mro__ if kind.__module__.startswith("cwlib.models")), None
+    )
     if hasattr(ours, "local_moves") and (inherited := ours.energy) is not type(model).energy:  # type: ignore[union-attr]
         probes = np.random.default_rng(0).choice(np.array([-1, 1], dtype=np.int8), (16, model.n))
         if not np.allclose(inherited(model, probes), energies(model, probes)):

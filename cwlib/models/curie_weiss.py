@@ -58,5 +58,7 @@ def spontaneous_magnetization(beta: float) -> float:
     if beta > 1.01:
         return float(brentq(lambda m: math.tanh(beta * m) - m, 0.1, 1, xtol=1e-16))
     # artanh(m) / m - 1 as a series in m², which does not cancel just below the transition
-    square = brentq(lambda x: sum(x**k / (2 * k + 1) for k in range(1, 14)) - (beta - 1), 0, 0.04, xtol=1e-300)
+    square = brentq(
+        lambda x: sum(x**k / (2 * k + 1) for k in range(1, 14)) - (beta - 1), 0, 0.04, xtol=1e-300
+    )
     return math.sqrt(square)

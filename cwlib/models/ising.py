@@ -46,7 +46,11 @@ class Ising:
     def square(cls, side: int, beta: float, periodic: bool = True, field: float = 0.0) -> Self:
         """The ferromagnet with J = 1, where site = row * side + column. A torus of side 2 has double bonds."""
         side, field = check.integer("side", side, 2, 2048), check.real("field", field, -1e6, 1e6)
-        return cls(_matrix(side**2, lattice_bonds((side, side), check.flag("periodic", periodic)), 1.0), beta, field)
+        return cls(
+            _matrix(side**2, lattice_bonds((side, side), check.flag("periodic", periodic)), 1.0),
+            beta,
+            field,
+        )
 
     @classmethod
     def edwards_anderson(
@@ -70,11 +74,20 @@ class Ising:
     def sherrington_kirkpatrick(cls, n: int, beta: float, *, rng: Seed = None) -> Self:
         """A glass with a normal coupling of variance 1 / n between every two spins."""
         n, rng = check.integer("n", n, 2, 4096), check.generator(rng)
-        return cls(_matrix(n, np.triu_indices(n, 1), rng.standard_normal(n * (n - 1) // 2) / np.sqrt(n)), beta)
+        return cls(
+            _matrix(n, np.triu_indices(n, 1), rng.standard_normal(n * (n - 1) // 2) / np.sqrt(n)),
+            beta,
+        )
 
     @classmethod
     def read(
-        cls, path: Any, beta: float, *, first: int | None = None, n: int | None = None, drop_unused: bool = False
+        cls,
+        path: Any,
+        beta: float,
+        *,
+        first: int | None = None,
+        n: int | None = None,
+        drop_unused: bool = False,
     ) -> Self:
         """The instance in a text file of lines ``i j J`` and ``i i h``, perhaps after a title and a line ``n m``.
 
@@ -84,7 +97,9 @@ class Ising:
         first = None if first is None else check.integer("first", first, 0, 1)
         n = None if n is None else check.integer("n", n, 2, MAX_SITES)
         n, (i, j), values = read_instance(path, first, n, check.flag("drop_unused", drop_unused))
-        return cls(_matrix(n, (i, j), values * (i != j)), beta, np.bincount(i, values * (i == j), n))
+        return cls(
+            _matrix(n, (i, j), values * (i != j)), beta, np.bincount(i, values * (i == j), n)
+        )
 
     @classmethod
     def from_dimod(cls, bqm: Any, beta: float) -> Self:
@@ -93,8 +108,12 @@ class Ising:
         Sites follow the sorted labels, or ``bqm.variables`` if the labels cannot be sorted.
         """
         check.members("bqm", bqm, "change_vartype", "to_numpy_vectors")
-        linear, (*ends, quadratic), _ = bqm.change_vartype("SPIN", inplace=False).to_numpy_vectors(sort_labels=True)
-        return cls(_matrix(len(linear), ends, -quadratic.astype(float)), beta, -linear.astype(float))
+        linear, (*ends, quadratic), _ = bqm.change_vartype("SPIN", inplace=False).to_numpy_vectors(
+            sort_labels=True
+        )
+        return cls(
+            _matrix(len(linear), ends, -quadratic.astype(float)), beta, -linear.astype(float)
+        )
 
     def to_dimod(self) -> Any:
         """The ``BinaryQuadraticModel`` with the same energy, whose biases are -J and -h."""
@@ -125,7 +144,9 @@ class Ising:
         """The energy of one configuration, or of each row of a population."""
         spins, graph = check.spins(spins, self.n), self._graph
         energies = np.zeros(spins.size // self.n)
-        over_rows(kernels.energy, self.n * graph.work, (np.atleast_2d(spins), energies), graph.table)
+        over_rows(
+            kernels.energy, self.n * graph.work, (np.atleast_2d(spins), energies), graph.table
+        )
         return energies if spins.ndim == 2 else energies[0]
 
     def log_partition(self) -> float:
@@ -157,8 +178,15 @@ class Ising:
         if spins.shape[1:] != (n := self.n,):
             raise ValueError(f"spins must have shape (size, {n}), got {spins.shape}")
         lanes, work, shared = kernels.LANES, self._graph.work, (self.beta, self._graph.table)
-        if steps >= 50 * n and 16 < n < 30_000 and (cut := len(spins) // lanes * lanes) and spins.flags.c_contiguous:
-            self.local_moves(spins, 3 * n, rng)  # where coins do not matter, only sites of their own can part two rows
+        if (
+            steps >= 50 * n
+            and 16 < n < 30_000
+            and (cut := len(spins) // lanes * lanes)
+            and spins.flags.c_contiguous
+        ):
+            self.local_moves(
+                spins, 3 * n, rng
+            )  # where coins do not matter, only sites of their own can part two rows
             groups = spins[:cut].reshape(-1, lanes, n), streams(rng, cut).reshape(-1, lanes)
             over_steps(kernels.metropolis_in_lanes, steps - 6 * n, lanes * work, groups, *shared)
             self.local_moves(spins[cut:], steps - 6 * n, rng)
@@ -178,9 +206,15 @@ class _Graph:
     """Checked private copies of J and h, and what follows from them at every temperature."""
 
     def __init__(self, couplings: Any, fields: ArrayLike | None) -> None:
-        matrix = couplings if issparse(couplings) else check.numbers("couplings", couplings, "a matrix of numbers")
+        matrix = (
+            couplings
+            if issparse(couplings)
+            else check.numbers("couplings", couplings, "a matrix of numbers")
+        )
         if matrix.ndim != 2 or not 2 <= (n := matrix.shape[0]) <= MAX_SITES or matrix.shape[1] != n:
-            raise ValueError(f"couplings must be a square matrix of side 2 to {MAX_SITES}, got shape {matrix.shape}")
+            raise ValueError(
+                f"couplings must be a square matrix of side 2 to {MAX_SITES}, got shape {matrix.shape}"
+            )
         if matrix.dtype.kind == "c":
             raise TypeError("couplings must be real, got complex numbers")
         matrix = csr_array(matrix.astype(float))
@@ -190,14 +224,18 @@ class _Graph:
         self.fields = np.full(n, values, dtype=float)
         for name, array in ("couplings", matrix.data), ("fields", self.fields):
             if not (largest := np.abs(array).max(initial=0)) <= check.MAX_WEIGHT:
-                raise ValueError(f"{name} must hold no NaN and lie within ±{check.MAX_WEIGHT:g}, got {largest}")
+                raise ValueError(
+                    f"{name} must hold no NaN and lie within ±{check.MAX_WEIGHT:g}, got {largest}"
+                )
         if matrix.diagonal().any():
             raise ValueError("couplings must have zeros on the diagonal; pass fields as fields=")
         if abs(matrix - matrix.T).max() > 1e-12 * abs(matrix).max():
             raise ValueError("couplings must be symmetric; if J holds each bond once, pass J + J.T")
         self.couplings = (matrix + matrix.T) / 2
         self.couplings.sum_duplicates()
-        self.work = 1 + self.couplings.nnz // (8 * n) + min(n // 30_000, 16)  # a large graph misses the cache
+        self.work = (
+            1 + self.couplings.nnz // (8 * n) + min(n // 30_000, 16)
+        )  # a large graph misses the cache
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _Graph, (self.couplings, self.fields)
@@ -210,9 +248,14 @@ class _Graph:
     def solver(self) -> Torus | Tree:
         matrix, n = self.couplings, len(self.fields)
         if matrix.nnz == 4 * n and matrix.data[0] > 0 and not self.fields.any():
-            columns = int(matrix.indices[2])  # site 0 of a torus touches 1, columns - 1, columns and n - columns
+            columns = int(
+                matrix.indices[2]
+            )  # site 0 of a torus touches 1, columns - 1, columns and n - columns
             shape, coupling = (n // columns, columns), float(matrix.data[0])
-            if min(shape) > 2 and not (matrix != _matrix(n, lattice_bonds(shape, True), coupling)).nnz:
+            if (
+                min(shape) > 2
+                and not (matrix != _matrix(n, lattice_bonds(shape, True), coupling)).nnz
+            ):
                 return Torus(*shape, coupling)
         return Tree(matrix, self.fields)
 

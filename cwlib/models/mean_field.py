@@ -81,14 +81,20 @@ class MeanField(ABC):
 
     def local_moves(self, spins: Spins, steps: int, rng: np.random.Generator) -> None:
         """What :func:`metropolis` calls, after checking its arguments."""
-        move = _packed_metropolis if self.n <= 64 and len(spins) >= 32 and steps >= self.n else _metropolis
+        move = (
+            _packed_metropolis
+            if self.n <= 64 and len(spins) >= 32 and steps >= self.n
+            else _metropolis
+        )
         over_steps(move, steps, 1, (spins, streams(rng, len(spins))), _thresholds(self))
 
 
 @lru_cache(maxsize=64)  # tempering returns to each temperature after every sweep
 def _thresholds(model: MeanField) -> NDArray[np.int64]:
     """The acceptance in units of 2^-32, indexed by the chosen spin + 1 and the number of up spins."""
-    return np.insert(np.rint(2**32 * np.exp(log_flip_acceptance(model))), 1, 0, axis=0).astype(np.int64)
+    return np.insert(np.rint(2**32 * np.exp(log_flip_acceptance(model))), 1, 0, axis=0).astype(
+        np.int64
+    )
 
 
 def log_flip_acceptance(model: MeanField) -> Floats:
@@ -130,7 +136,11 @@ def shuffled(n: int, up: NDArray[np.int64], rng: np.random.Generator) -> Spins:
 def _deal(spins: Spins, up: NDArray[np.int64], stream: Streams) -> None:
     size, n = spins.shape
     for first in range(0, size, 64):  # rows side by side vectorize
-        rows, seeds, left = spins[first : first + 64], stream[first : first + 64], up[first : first + 64].copy()
+        rows, seeds, left = (
+            spins[first : first + 64],
+            stream[first : first + 64],
+            up[first : first + 64].copy(),
+        )
         column = np.empty(len(rows), dtype=np.int8)
         for site in range(n):
             for row in range(len(rows)):
@@ -142,7 +152,9 @@ def _deal(spins: Spins, up: NDArray[np.int64], stream: Streams) -> None:
 
 
 @kernel
-def _metropolis(spins: Spins, stream: Streams, start: int, stop: int, thresholds: NDArray[np.int64]) -> None:
+def _metropolis(
+    spins: Spins, stream: Streams, start: int, stop: int, thresholds: NDArray[np.int64]
+) -> None:
     size, n = spins.shape
     sites, coins = np.empty(_BATCH, dtype=np.uint32), np.empty(_BATCH, dtype=np.uint32)
     for index in range(size):
@@ -154,7 +166,10 @@ def _metropolis(spins: Spins, stream: Streams, start: int, stop: int, thresholds
             count = min(_BATCH, stop - first)
             for step in range(count):
                 bits = random_bits(seed, first + step)
-                sites[step], coins[step] = ((bits >> np.uint64(32)) * np.uint64(n)) >> np.uint64(32), bits
+                sites[step], coins[step] = (
+                    ((bits >> np.uint64(32)) * np.uint64(n)) >> np.uint64(32),
+                    bits,
+                )
             for step in range(count):
                 chosen = sites[step]
                 spin = np.int64(row[chosen])
@@ -164,7 +179,9 @@ def _metropolis(spins: Spins, stream: Streams, start: int, stop: int, thresholds
 
 
 @kernel
-def _packed_metropolis(spins: Spins, stream: Streams, start: int, stop: int, thresholds: NDArray[np.int64]) -> None:
+def _packed_metropolis(
+    spins: Spins, stream: Streams, start: int, stop: int, thresholds: NDArray[np.int64]
+) -> None:
     """The same moves three times as fast, with the up to 64 spins of a row in one word, and rows side by side."""
     n, word, table = spins.shape[1], np.uint64, thresholds.ravel().astype(np.uint64)
     for first in range(0, len(spins), _BATCH):
@@ -178,8 +195,13 @@ def _packed_metropolis(spins: Spins, stream: Streams, start: int, stop: int, thr
             for row in range(len(rows)):
                 bits = random_bits(seeds[row], step)
                 masks[row] = word(1) << (((bits >> word(32)) * word(np.uint32(n))) >> word(32))
-                coins[row], limits[row] = np.uint32(bits), up[row] + word(2 * n + 2 if words[row] & masks[row] else 0)
-            for row in range(len(rows)):  # a look-up would keep the other two loops from vectorizing
+                coins[row], limits[row] = (
+                    np.uint32(bits),
+                    up[row] + word(2 * n + 2 if words[row] & masks[row] else 0),
+                )
+            for row in range(
+                len(rows)
+            ):  # a look-up would keep the other two loops from vectorizing
                 limits[row] = table[limits[row]]
             for row in range(len(rows)):
                 flip = masks[row] if coins[row] < limits[row] else word(0)

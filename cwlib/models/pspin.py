@@ -47,4 +47,6 @@ class PSpin(MeanField):
 
     def _flip_energy(self, totals: Floats) -> Floats:
         old, new = totals / self.n, (totals + 2) / self.n
-        return -2 * (np.mean([old**k * new ** (self.p - 1 - k) for k in range(self.p)], axis=0) + self.field)
+        return -2 * (
+            np.mean([old**k * new ** (self.p - 1 - k) for k in range(self.p)], axis=0) + self.field
+        )

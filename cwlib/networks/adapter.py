@@ -79,7 +79,9 @@ class TorchNetwork:
         self._steps = check.integer("steps", steps, 0, 10**9)
         self._batch_size = check.integer("batch_size", batch_size, 1, 10**9)
         if shape is not None:
-            self._shape = tuple(check.integer("each side in shape", side, 1, self.n) for side in np.ravel(shape))
+            self._shape = tuple(
+                check.integer("each side in shape", side, 1, self.n) for side in np.ravel(shape)
+            )
             if np.prod(self._shape) != self.n:
                 raise ValueError(f"shape must hold n = {self.n} spins, got {self._shape}")
         if inputs not in ("spins", "bits", "tokens"):
@@ -91,10 +93,16 @@ class TorchNetwork:
         if not parameters:
             raise ValueError("module must have parameters to train")
         self._dtype = parameters[0].dtype
-        self.optimizer = torch.optim.Adam(parameters, lr=0.1 / self.n) if optimizer is None else optimizer
+        self.optimizer = (
+            torch.optim.Adam(parameters, lr=0.1 / self.n) if optimizer is None else optimizer
+        )
         check.instance("optimizer", self.optimizer, torch.optim.Optimizer)
-        if not {id(p) for group in self.optimizer.param_groups for p in group["params"]} & set(map(id, parameters)):
-            raise ValueError("optimizer must be built on module.parameters(), but it holds none of them")
+        if not {id(p) for group in self.optimizer.param_groups for p in group["params"]} & set(
+            map(id, parameters)
+        ):
+            raise ValueError(
+                "optimizer must be built on module.parameters(), but it holds none of them"
+            )
 
     @property
     def batch_size(self) -> int:
@@ -106,21 +114,31 @@ class TorchNetwork:
         spins = check.spins(spins, self.n)
         self.module.eval()
         with torch.no_grad():
-            parts = [self._forward(self._tensor(batch)).double().numpy() for batch in self._batches(spins)]
+            parts = [
+                self._forward(self._tensor(batch)).double().numpy()
+                for batch in self._batches(spins)
+            ]
         return np.concatenate(parts).reshape(spins.shape)
 
     def log_prob(self, spins: ArrayLike) -> Floats:
         """The log-probability of one configuration, or of each row of a population."""
         spins = check.spins(spins, self.n)
-        logs = np.concatenate([log_expit(batch * self.logits(batch)).sum(axis=1) for batch in self._batches(spins)])
+        logs = np.concatenate(
+            [log_expit(batch * self.logits(batch)).sum(axis=1) for batch in self._batches(spins)]
+        )
         return logs if spins.ndim == 2 else logs[0]
 
     def sample(self, size: int, rng: Seed = None) -> Spins:
         """Independent draws: int8 ±1, of shape (size, n)."""
-        spins, rng = np.empty((check.rows("size", size, self.n), self.n), dtype=np.int8), check.generator(rng)
+        spins, rng = (
+            np.empty((check.rows("size", size, self.n), self.n), dtype=np.int8),
+            check.generator(rng),
+        )
         self._verify()
         for batch in self._batches(spins):
-            batch[:] = self._solve(self._tensor(rng.logistic(size=batch.shape))).to(torch.int8).numpy()
+            batch[:] = (
+                self._solve(self._tensor(rng.logistic(size=batch.shape))).to(torch.int8).numpy()
+            )
         return spins
 
     def fit(self, spins: ArrayLike, rng: Seed = None) -> int:
@@ -132,16 +150,26 @@ class TorchNetwork:
         if not len(data):
             raise ValueError("spins must hold at least one configuration")
         with self._undone_on_failure():
-            with torch.random.fork_rng(devices=[]):  # dropout follows rng, and the global state is put back
+            with torch.random.fork_rng(
+                devices=[]
+            ):  # dropout follows rng, and the global state is put back
                 torch.manual_seed(int(rng.integers(2**63)))
                 self.module.train()
                 for _ in range(self._steps):
                     whole = len(data) <= self._batch_size
-                    self._step(self._tensor(data if whole else data[rng.integers(len(data), size=self._batch_size)]))
-            self._verify(rng)  # a leak through a weight that starts at zero shows only after training
+                    self._step(
+                        self._tensor(
+                            data if whole else data[rng.integers(len(data), size=self._batch_size)]
+                        )
+                    )
+            self._verify(
+                rng
+            )  # a leak through a weight that starts at zero shows only after training
         return self._steps
 
-    def fit_variational(self, model: Model, steps: int = 1000, *, annealing: float = 0, rng: Seed = None) -> Floats:
+    def fit_variational(
+        self, model: Model, steps: int = 1000, *, annealing: float = 0, rng: Seed = None
+    ) -> Floats:
         r"""Lower KL(q ‖ Gibbs) with no data, from `batch_size` of the network's own draws at each step.
 
         Beta rises from 0 to the model's over the share `annealing` of the steps, which makes it less likely that a
@@ -156,7 +184,9 @@ class TorchNetwork:
         """
         require_model(model)
         if model.n != self.n or self._batch_size < 2:
-            raise ValueError(f"model must have the network's {self.n} spins, and batch_size must be 2 or more")
+            raise ValueError(
+                f"model must have the network's {self.n} spins, and batch_size must be 2 or more"
+            )
         history, rng = np.empty(check.integer("steps", steps, 1, 10**8)), check.generator(rng)
         ramp = check.real("annealing", annealing, 0, 1) * len(history)
         with self._undone_on_failure():
@@ -169,7 +199,9 @@ class TorchNetwork:
                 history[step] = np.mean((entropy := logs.detach().double().numpy()) + energy)
                 cost = entropy + energy * ((step + 1) / max(ramp, step + 1))
                 self.optimizer.zero_grad()
-                (self._tensor(cost - cost.mean()) * logs).mean().backward()  # the mean cost only lowers the noise
+                (
+                    self._tensor(cost - cost.mean()) * logs
+                ).mean().backward()  # the mean cost only lowers the noise
                 self.optimizer.step()
             self._verify()
         return history
@@ -209,7 +241,10 @@ class TorchNetwork:
     @torch.no_grad()
     def _squashes(self, spins: torch.Tensor, rng: np.random.Generator) -> bool:
         """Logits can lie between 0 and 1 by chance, but not also when the parameters are large and random."""
-        kept, values = [(p, p.data) for p in self.module.parameters() if p.is_floating_point()], self._call(spins)
+        kept, values = (
+            [(p, p.data) for p in self.module.parameters() if p.is_floating_point()],
+            self._call(spins),
+        )
         try:
             for _ in range(8):
                 if not (values.min() >= 0 and values.max() <= 1):
@@ -224,31 +259,47 @@ class TorchNetwork:
 
     def _call(self, spins: torch.Tensor) -> torch.Tensor:
         values = spins.clone() if self._inputs == "spins" else (spins + 1) / 2
-        values = values.unflatten(1, self._shape).to(torch.int64 if self._inputs == "tokens" else self._dtype)
+        values = values.unflatten(1, self._shape).to(
+            torch.int64 if self._inputs == "tokens" else self._dtype
+        )
         try:
             result = self.module(values)
         except (RuntimeError, IndexError, ValueError) as error:
-            error.add_note(f"The module got a {values.dtype} {describe(values)}: see TorchNetwork's shape and inputs")
+            error.add_note(
+                f"The module got a {values.dtype} {describe(values)}: see TorchNetwork's shape and inputs"
+            )
             raise
         sides = getattr(result, "shape", ())
-        if sides[:1] != (len(spins),) or not (np.prod(sides[1:]) == self.n or self._class_axis(sides)):
-            raise ProposalError(f"module must return one logit per spin of {describe(values)}, got {describe(result)}")
+        if sides[:1] != (len(spins),) or not (
+            np.prod(sides[1:]) == self.n or self._class_axis(sides)
+        ):
+            raise ProposalError(
+                f"module must return one logit per spin of {describe(values)}, got {describe(result)}"
+            )
         return result
 
     def _class_axis(self, sides: Any) -> int:
-        return 0 if np.prod(sides[1:]) != 2 * self.n else -1 if sides[-1] == 2 else int(sides[1] == 2)
+        return (
+            0 if np.prod(sides[1:]) != 2 * self.n else -1 if sides[-1] == 2 else int(sides[1] == 2)
+        )
 
     def _forward(self, spins: torch.Tensor) -> torch.Tensor:
         logits = self._call(spins)
         axis = self._class_axis(logits.shape)
         if self._outputs == "probabilities":
             if ((logits < 0) | (logits > 1)).any():
-                raise ProposalError("module returned numbers outside 0 to 1, though outputs='probabilities'")
-            logits = torch.logit(logits.select(axis, 1) if axis else logits, eps=torch.finfo(logits.dtype).eps)
+                raise ProposalError(
+                    "module returned numbers outside 0 to 1, though outputs='probabilities'"
+                )
+            logits = torch.logit(
+                logits.select(axis, 1) if axis else logits, eps=torch.finfo(logits.dtype).eps
+            )
         elif axis:
             logits = logits.diff(dim=axis)
         if logits.isnan().any():
-            raise ProposalError("module returned NaN logits; if it was being trained, lower the learning rate")
+            raise ProposalError(
+                "module returned NaN logits; if it was being trained, lower the learning rate"
+            )
         return logits.reshape(spins.shape)
 
     @torch.no_grad()
@@ -259,7 +310,10 @@ class TorchNetwork:
         order of the sites and the start. So the module's own sampler is only a first guess, and cannot mislead.
         """
         guess = getattr(self.module, "ancestral_sample", torch.ones_like)(noise.clone())
-        spins, rows = (guess.reshape(noise.shape) > 0).to(noise.dtype) * 2 - 1, torch.arange(len(noise))
+        spins, rows = (
+            (guess.reshape(noise.shape) > 0).to(noise.dtype) * 2 - 1,
+            torch.arange(len(noise)),
+        )
         for passes in range(self.n + 1):
             logits = self._forward(current := spins[rows])
             margins = (logits - noise[rows]) * current
@@ -269,7 +323,9 @@ class TorchNetwork:
                 return spins
             rows = rows[wrong]
             spins[rows] = torch.where(margins < 0, -current, current)[wrong]
-        raise ProposalError("the mask leaks: the module is not autoregressive in any order of the sites")
+        raise ProposalError(
+            "the mask leaks: the module is not autoregressive in any order of the sites"
+        )
 
     def _tensor(self, values: np.ndarray) -> torch.Tensor:
         return torch.tensor(values, dtype=self._dtype)

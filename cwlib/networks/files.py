@@ -11,4 +11,6 @@ def load_tensors(path: Path) -> Any:
     try:
         return torch.load(path, map_location="cpu", weights_only=True)
     except pickle.UnpicklingError:
-        raise ValueError("it must hold only a tensor, or a dict of tensors: other objects could run code") from None
+        raise ValueError(
+            "it must hold only a tensor, or a dict of tensors: other objects could run code"
+        ) from None

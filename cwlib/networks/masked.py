@@ -20,11 +20,15 @@ class MaskedLinear(torch.nn.Module):
     mask: torch.Tensor
     spins_seen: torch.Tensor
 
-    def __init__(self, inputs: NDArray[np.int64], outputs: NDArray[np.int64], rng: np.random.Generator | None) -> None:
+    def __init__(
+        self, inputs: NDArray[np.int64], outputs: NDArray[np.int64], rng: np.random.Generator | None
+    ) -> None:
         super().__init__()
         mask = outputs[:, None] >= inputs
         spread = 1 / np.sqrt(np.maximum(mask.sum(axis=1, keepdims=True), 1))
-        values = np.zeros(mask.shape) if rng is None else rng.normal(size=mask.shape) * spread * mask
+        values = (
+            np.zeros(mask.shape) if rng is None else rng.normal(size=mask.shape) * spread * mask
+        )
         self.weight = torch.nn.Parameter(torch.tensor(values, dtype=torch.float32))
         self.register_buffer("mask", torch.tensor(mask, dtype=torch.float32))
         self.register_buffer("spins_seen", torch.tensor(outputs))
@@ -57,17 +61,26 @@ class Made(torch.nn.Module):
     torch.Size([3, 10])
     """
 
-    def __init__(self, n: int, hidden: Sequence[int] = (), rng: Seed = None, *, biases: bool = False) -> None:
+    def __init__(
+        self, n: int, hidden: Sequence[int] = (), rng: Seed = None, *, biases: bool = False
+    ) -> None:
         super().__init__()
         n, rng = check.integer("n", n, 2, _MAX_WIDTH), check.generator(rng)
         if np.ndim(hidden) != 1:
-            raise TypeError(f"hidden must be a list of layer widths, such as [64], got {hidden!r:.80}")
+            raise TypeError(
+                f"hidden must be a list of layer widths, such as [64], got {hidden!r:.80}"
+            )
         widths = [check.integer("each width in hidden", width, 1, _MAX_WIDTH) for width in hidden]
         # How many leading spins each unit may depend on, ascending within a layer
-        seen = [np.arange(1, n + 1), *(1 + np.arange(width) * (n - 1) // width for width in widths), np.arange(n)]
+        seen = [
+            np.arange(1, n + 1),
+            *(1 + np.arange(width) * (n - 1) // width for width in widths),
+            np.arange(n),
+        ]
         self._stages = [np.searchsorted(layer, np.arange(n + 1)).tolist() for layer in seen]
         self.layers = torch.nn.ModuleList(
-            MaskedLinear(inputs, outputs, None if outputs is seen[-1] else rng) for inputs, outputs in pairwise(seen)
+            MaskedLinear(inputs, outputs, None if outputs is seen[-1] else rng)
+            for inputs, outputs in pairwise(seen)
         )
         if check.flag("biases", biases):
             for layer, units in zip(self.layers, seen[1:], strict=True):
@@ -87,7 +100,10 @@ class Made(torch.nn.Module):
         values = [noise.new_zeros(weight.shape[1], size) for weight in weights]
         for site in range(n):
             for depth, (weight, bias) in enumerate(zip(weights, biases, strict=True)):
-                ready, units = self._stages[depth][site + 1], slice(*self._stages[depth + 1][site : site + 2])
+                ready, units = (
+                    self._stages[depth][site + 1],
+                    slice(*self._stages[depth + 1][site : site + 2]),
+                )
                 fields = weight[units, :ready] @ values[depth][:ready]
                 if bias is not None:
                     fields += bias[units, None]

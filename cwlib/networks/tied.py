@@ -24,7 +24,9 @@ class TiedMade(torch.nn.Module):
 
     def __init__(self, n: int, *, biases: bool = False) -> None:
         super().__init__()
-        self.weight = torch.nn.Parameter(torch.zeros(check.integer("n", n, 2, check.MAX_N), dtype=torch.float64))
+        self.weight = torch.nn.Parameter(
+            torch.zeros(check.integer("n", n, 2, check.MAX_N), dtype=torch.float64)
+        )
         if check.flag("biases", biases):
             self.bias = torch.nn.Parameter(torch.zeros_like(self.weight))
 
@@ -46,9 +48,13 @@ class TiedMade(torch.nn.Module):
         """The mean of -log q over all the configurations counted in `data`, ready for ``backward``."""
         check.instance("data", data, CrossEntropy)
         if hasattr(self, "bias"):
-            raise ValueError("loss and descend train the weights alone: train a module with biases by TorchNetwork")
+            raise ValueError(
+                "loss and descend train the weights alone: train a module with biases by TorchNetwork"
+            )
         if data.n != len(self.weight):
-            raise ValueError(f"data has {data.n} spins and the module has {len(self.weight)}: the sizes must match")
+            raise ValueError(
+                f"data has {data.n} spins and the module has {len(self.weight)}: the sizes must match"
+            )
         counts = data._counts
         size, agree, oppose = map(torch.from_numpy, (counts.size, counts.agree, counts.oppose))
         logits = 2 * self.weight.index_select(0, torch.from_numpy(counts.position)) * size

@@ -15,15 +15,21 @@ from ..models.mean_field import log_binomials, shuffled
 from .proposals import Proposal, ProposalError, draw, log_prob
 
 Batch = tuple[Spins, Floats]
-Reference = tuple[Spins, Callable[[Spins], Floats]]  # draws from a known law, and its log-probability
+Reference = tuple[
+    Spins, Callable[[Spins], Floats]
+]  # draws from a known law, and its log-probability
 
 _LEVEL = 1e-6  # the chance of a false alarm that each family of tests is allowed
 _ENUMERATED = 14  # up to this n, normalization is checked over all states
 _FLIPS = 16  # spins tried in each draw
 _PAIRED = 512  # sites whose pairs are compared with a reference
-_LEAST_OVERLAP = 100  # draws' worth of common ground with a reference, below which a factor 2 could go unseen
+_LEAST_OVERLAP = (
+    100  # draws' worth of common ground with a reference, below which a factor 2 could go unseen
+)
 _SEED = 20_250_530  # the checks leave the caller's random stream alone
-_checked: dict[int, tuple[Callable[[], object], int]] = {}  # by id: the proposal, and the draws that it has passed
+_checked: dict[
+    int, tuple[Callable[[], object], int]
+] = {}  # by id: the proposal, and the draws that it has passed
 
 
 def verify(proposal: Proposal, n: int, size: int, rng: Seed = _SEED) -> list[str]:
@@ -41,7 +47,9 @@ def verify_once(proposal: Proposal, n: int, size: int) -> None:
         _check_law(proposal, draw(proposal, size, n, rng), draw(proposal, size, n, rng), rng)
 
 
-def examine(proposal: Proposal, first: Batch, second: Batch, rng: np.random.Generator, *known: Reference) -> list[str]:
+def examine(
+    proposal: Proposal, first: Batch, second: Batch, rng: np.random.Generator, *known: Reference
+) -> list[str]:
     """:func:`verify`, for draws already made. A `known` law near the proposal adds power."""
     (spins, logs), n = first, first[0].shape[1]
     normalized = _check_law(proposal, first, second, rng)
@@ -51,7 +59,9 @@ def examine(proposal: Proposal, first: Batch, second: Batch, rng: np.random.Gene
             raise not_normalized(f"exp({total:.3g})")
     overlap = 0.0
     for reference in _references(second[0], known, rng):
-        if (overlap := max(overlap, _compare(proposal, spins, logs, reference, rng))) > len(spins) / 4:
+        if (overlap := max(overlap, _compare(proposal, spins, logs, reference, rng))) > len(
+            spins
+        ) / 4:
             break
     doubt = "the normalization of log_prob could not be verified, as no known law is near enough to the draws"
     return [] if normalized or overlap >= _LEAST_OVERLAP else [doubt]
@@ -68,18 +78,25 @@ def _check_law(proposal: Proposal, first: Batch, second: Batch, rng: np.random.G
         )
     if normalized := callable(logits := getattr(proposal, "logits", None)):
         check_causality(logits, n, rng)  # a product of causal conditionals sums to 1
-        normalized = np.allclose(log_expit(spins[some] * _logits(logits, spins[some])).sum(axis=1), logs[some])
+        normalized = np.allclose(
+            log_expit(spins[some] * _logits(logits, spins[some])).sum(axis=1), logs[some]
+        )
     _check_independence(first, second, rng)
     _check_flips(proposal, spins, logs)
     if len(_checked) > 100:
         _checked.clear()
-    _checked[id(proposal)] = weakref.ref(proposal) if hasattr(proposal, "__weakref__") else lambda: proposal, len(logs)
+    _checked[id(proposal)] = (
+        weakref.ref(proposal) if hasattr(proposal, "__weakref__") else lambda: proposal,
+        len(logs),
+    )
     return bool(normalized)
 
 
 def check_causality(logits: Callable[[Spins], Any], n: int, rng: np.random.Generator) -> None:
     """Raise unless the sites have some order in which each logit depends only on the spins before it."""
-    sites = np.unique(np.linspace(0, n - 1, min(n, 2**25 // n)).round().astype(int))  # all, up to n = 5792
+    sites = np.unique(
+        np.linspace(0, n - 1, min(n, 2**25 // n)).round().astype(int)
+    )  # all, up to n = 5792
     moved = np.zeros((len(sites), len(sites)), dtype=bool)
     for base in rng.choice(np.array([-1, 1], dtype=np.int8), (3, n)):
         spins = np.tile(base, (len(sites) + 1, 1))
@@ -98,7 +115,9 @@ def check_causality(logits: Callable[[Spins], Any], n: int, rng: np.random.Gener
 
 
 def _logits(logits: Callable[[Spins], Any], spins: Spins) -> Floats:
-    return check.numbers("the result of proposal.logits", logits(spins.copy()), "an array").astype(float)
+    return check.numbers("the result of proposal.logits", logits(spins.copy()), "an array").astype(
+        float
+    )
 
 
 def _unlikely(totals: Any, variances: Any, tests: Any, bound: float = 1) -> Any:
@@ -106,8 +125,12 @@ def _unlikely(totals: Any, variances: Any, tests: Any, bound: float = 1) -> Any:
 
     Unlike a number of standard errors, that limit holds for rare events too, as in a frozen sampler.
     """
-    excess = np.maximum(np.abs(totals) - 2e-3 * variances, 0)  # forgive a bias from single precision
-    return excess**2 > 2 * np.log(2 * tests / _LEVEL) * (np.maximum(variances, 0) + bound * excess / 3)
+    excess = np.maximum(
+        np.abs(totals) - 2e-3 * variances, 0
+    )  # forgive a bias from single precision
+    return excess**2 > 2 * np.log(2 * tests / _LEVEL) * (
+        np.maximum(variances, 0) + bound * excess / 3
+    )
 
 
 def rounding(n: int) -> float:
@@ -133,8 +156,12 @@ def _check_independence(first: Batch, second: Batch, rng: np.random.Generator) -
     """Rows must be uncorrelated at every lag, and recur in their own call as often as in the next."""
     spins, logs = np.vstack([first[0], second[0]]), np.append(first[1], second[1])
     size, totals = len(first[0]), total_spin(spins)
-    traits = np.vstack([totals, np.abs(totals), logs, spins[:, np.linspace(0, spins.shape[1] - 1, 4, dtype=int)].T])
-    traits = traits > traits.mean(axis=1, keepdims=True) + 1e-3  # rounding may depend on the place in a batch
+    traits = np.vstack(
+        [totals, np.abs(totals), logs, spins[:, np.linspace(0, spins.shape[1] - 1, 4, dtype=int)].T]
+    )
+    traits = (
+        traits > traits.mean(axis=1, keepdims=True) + 1e-3
+    )  # rounding may depend on the place in a batch
     spectrum = np.abs(np.fft.rfft(traits - traits.mean(axis=1, keepdims=True), 4 * size)) ** 2
     lagged, terms = np.fft.irfft(spectrum)[:, 1 : 2 * size], np.arange(2 * size - 1, 0, -1)
     # Twice the bound, as a row enters two products.
@@ -146,7 +173,11 @@ def _check_independence(first: Batch, second: Batch, rng: np.random.Generator) -
     if alarms.any() or _unlikely(within - between, within + between, 1):
         lag = 1 + int((np.abs(lagged) * alarms).max(axis=0).argmax())
         across = lag >= size if alarms.any() else between > within
-        cause = "one call repeats another, as from a fixed seed" if across else "rows of one call follow one another"
+        cause = (
+            "one call repeats another, as from a fixed seed"
+            if across
+            else "rows of one call follow one another"
+        )
         raise ProposalError(f"the draws of proposal.sample are not independent: {cause}")
 
 
@@ -158,11 +189,15 @@ def _check_flips(proposal: Proposal, spins: Spins, logs: Floats) -> None:
     """
     (size, n), pooled = spins.shape, np.zeros(3)
     groups = np.array_split(np.arange(n), -(-n // _FLIPS))
-    for sites, rows in zip(groups, np.array_split(np.arange(size), min(size, len(groups))), strict=False):
+    for sites, rows in zip(
+        groups, np.array_split(np.arange(size), min(size, len(groups))), strict=False
+    ):
         block, index = spins[rows], np.arange(len(sites))
         flipped = np.tile(block, (len(sites), 1, 1))
         flipped[index, :, sites] *= -1
-        chance = expit(log_prob(proposal, flipped.reshape(-1, n)).reshape(len(sites), -1) - logs[rows])
+        chance = expit(
+            log_prob(proposal, flipped.reshape(-1, n)).reshape(len(sites), -1) - logs[rows]
+        )
         residuals, variances = chance * block.T[sites], chance * (1 - chance)
         sums = residuals @ block
         sums[index, sites] = residuals.sum(axis=1)
@@ -173,33 +208,51 @@ def _check_flips(proposal: Proposal, spins: Spins, logs: Floats) -> None:
     if _unlikely(pooled[0], pooled[1:].max(), 1):
         raise _mismatch(f"as if their temperature were {'higher' if pooled[0] < 0 else 'lower'}")
     chance = expit(log_prob(proposal, -spins) - logs)
-    odd = np.column_stack([np.sign(total_spin(spins)), np.sign(np.round(0.5 - chance, 3)), spins[:, :_PAIRED]])
+    odd = np.column_stack(
+        [np.sign(total_spin(spins)), np.sign(np.round(0.5 - chance, 3)), spins[:, :_PAIRED]]
+    )
     if _unlikely(chance @ odd, chance @ (1 - chance), odd.shape[1]).any():
         raise _mismatch("in the weights of configurations and their mirror images")
 
 
-def _references(spins: Spins, known: tuple[Reference, ...], rng: np.random.Generator) -> Iterator[Reference]:
+def _references(
+    spins: Spins, known: tuple[Reference, ...], rng: np.random.Generator
+) -> Iterator[Reference]:
     """Laws that may be near that of `spins`, cheapest first: their shuffle, then a logistic autoregression."""
     size, n = spins.shape
     seen = np.bincount((total_spin(spins) + n) // 2, minlength=n + 1) + 1 / n
     table = np.log(seen / seen.sum()) - log_binomials(n)
-    yield shuffled(n, rng.choice(n + 1, size, p=seen / seen.sum()), rng), lambda x: table[(total_spin(x) + n) // 2]
+    yield (
+        shuffled(n, rng.choice(n + 1, size, p=seen / seen.sum()), rng),
+        lambda x: table[(total_spin(x) + n) // 2],
+    )
     yield from known
     if n * n <= 20 * size:  # or there are too few draws for its weights
         inputs = np.insert(spins[:, :-1], 0, 1, axis=1).astype(np.float32)
-        whiten = np.linalg.inv(np.linalg.cholesky(inputs.T @ inputs / size + 0.02 * np.eye(n))).astype(np.float32)
+        whiten = np.linalg.inv(
+            np.linalg.cholesky(inputs.T @ inputs / size + 0.02 * np.eye(n))
+        ).astype(np.float32)
         white, weights, step = inputs @ whiten.T, *np.zeros((2, n, n), dtype=np.float32)
         for _ in range(15):
             step = 0.7 * step + np.tril((spins - np.tanh(white @ weights.T)).T @ white) / size
             weights += step
         fitted, others = 2.0 * np.tril(weights @ whiten), np.ones((n + 1, size))
         for site in range(n):
-            others[site + 1] = np.where(fitted[site, : site + 1] @ others[: site + 1] > rng.logistic(size=size), 1, -1)
+            others[site + 1] = np.where(
+                fitted[site, : site + 1] @ others[: site + 1] > rng.logistic(size=size), 1, -1
+            )
         drawn = others[1:].T.astype(np.int8, order="C")
-        yield drawn, lambda x: log_expit(x * (fitted[:, 0] + x[:, :-1] @ fitted[:, 1:].T)).sum(axis=1, dtype=float)
+        yield (
+            drawn,
+            lambda x: log_expit(x * (fitted[:, 0] + x[:, :-1] @ fitted[:, 1:].T)).sum(
+                axis=1, dtype=float
+            ),
+        )
 
 
-def _compare(proposal: Proposal, spins: Spins, logs: Floats, reference: Reference, rng: np.random.Generator) -> float:
+def _compare(
+    proposal: Proposal, spins: Spins, logs: Floats, reference: Reference, rng: np.random.Generator
+) -> float:
     """Pool the draws of q with as many of a reference r: a row then comes from q with chance q / (q + r).
 
     The total of those chances tests the normalization (Bennett's acceptance ratio), and their sums over sites
@@ -212,18 +265,27 @@ def _compare(proposal: Proposal, spins: Spins, logs: Floats, reference: Referenc
     # The added 5 stands for events too rare to have been drawn.
     total, variance = residuals.sum(), size * residuals.reshape(2, size).var(axis=1).sum() + 5
     if _unlikely(max(0, abs(total) - rounding(n) * residuals[:size].sum()), variance, 1):
-        raise not_normalized(f"about exp({logsumexp(log_expit(gaps[size:])) - logsumexp(log_expit(-gaps[:size])):.2g})")
+        raise not_normalized(
+            f"about exp({logsumexp(log_expit(gaps[size:])) - logsumexp(log_expit(-gaps[:size])):.2g})"
+        )
     variances, sites = expit(gaps) * expit(-gaps), np.sort(rng.permutation(n)[:_PAIRED])
     if (overlap := 2 * variances.sum()) > 1:
         traits = np.column_stack([(totals := total_spin(pool)), np.abs(totals), np.tanh(gaps / 2)])
         traits = np.tanh((traits - traits.mean(axis=0)) / (traits.std(axis=0) + 0.01))
-        right = np.column_stack([np.ones(2 * size, np.float32), pool[:, sites], traits.astype(np.float32)])
-        sums, means = ((right[:, :-3].T * x.astype(np.float32)) @ right for x in (residuals, 2 * variances / overlap))
+        right = np.column_stack(
+            [np.ones(2 * size, np.float32), pool[:, sites], traits.astype(np.float32)]
+        )
+        sums, means = (
+            (right[:, :-3].T * x.astype(np.float32)) @ right
+            for x in (residuals, 2 * variances / overlap)
+        )
         spreads = variances.astype(np.float32) @ right**2 - overlap / 2 * means**2
         tests = np.full(sums.shape, sums.size // 2)
         tests[0, -3:] = 3  # the traits' own means are a family apart, as most bugs move them
         if (alarms := _unlikely(sums - total * means, spreads, tests, bound=2)).any():
             worst = np.unravel_index((sums**2 * alarms).argmax(), sums.shape)
             named = " and ".join(f"spin {sites[i - 1]}" for i in worst if 0 < i <= len(sites))
-            raise _mismatch(f"at {named}" if named else "in the magnetization or in the log-probability")
+            raise _mismatch(
+                f"at {named}" if named else "in the magnetization or in the log-probability"
+            )
     return float(overlap)

@@ -18,7 +18,15 @@ from . import runs
 from ._diagnosis import verify
 from .dense import DenseNetwork
 from .moves import global_move, metropolis
-from .proposals import CollapseWarning, Network, draw, fit, importance_summary, log_prob, require_methods
+from .proposals import (
+    CollapseWarning,
+    Network,
+    draw,
+    fit,
+    importance_summary,
+    log_prob,
+    require_methods,
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -35,12 +43,18 @@ class AnnealingRun:
     abs_magnetization: Floats  #: The mean of the absolute value of m.
     histogram: NDArray[np.int64]  #: How many configurations have 0, 1, … n up spins.
     log_partition: Floats  #: log Z, from importance weights of fresh draws of the fitted network.
-    log_partition_error: Floats  #: Its standard error, to be trusted while the effective sample size is large.
+    log_partition_error: (
+        Floats  #: Its standard error, to be trusted while the effective sample size is large.
+    )
     effective_sample_size: Floats  #: How many exact draws those weighted draws are worth.
-    training_steps: NDArray[np.int64]  #: Steps that ``network.fit`` reported, or 0 if it reported none.
+    training_steps: NDArray[
+        np.int64
+    ]  #: Steps that ``network.fit`` reported, or 0 if it reported none.
     training_seconds: Floats  #: Time spent in ``network.fit``.
     # A run that version 0.1 stored has None for these.
-    missed_share: Any = None  #: The share of the population that outweighs every one of those draws.
+    missed_share: Any = (
+        None  #: The share of the population that outweighs every one of those draws.
+    )
     #: Passes over one configuration, in all: each sweep, global move and fresh draw counts 1, and a training step
     #: counts the rows that it reads, which are all of them unless the network has a `batch_size`.
     cost: Any = None
@@ -108,8 +122,14 @@ def global_annealing(
     True
     """
     if (model is None) == (n is None):
-        raise TypeError("global_annealing needs a model, or a number of Curie-Weiss spins n, and not both")
-    started, models, rng = time.perf_counter(), runs.ladder(n if model is None else model, betas), check.generator(rng)
+        raise TypeError(
+            "global_annealing needs a model, or a number of Curie-Weiss spins n, and not both"
+        )
+    started, models, rng = (
+        time.perf_counter(),
+        runs.ladder(n if model is None else model, betas),
+        check.generator(rng),
+    )
     n, earlier = models[0].n, runs.earlier(initial, AnnealingRun)
     global_steps = check.integer("global_steps", global_steps, 1, 10**9)
     local_steps = n if local_steps is None else check.integer("local_steps", local_steps, 0, 10**12)
@@ -128,7 +148,11 @@ def global_annealing(
         return AnnealingRun(network=network, **shared)
 
     def stages(spins: Spins, cost: float) -> Iterator[Callable[[], AnnealingRun]]:
-        training = np.zeros(2) if earlier and earlier.network is network else _timed_fit(network, spins, rng)
+        training = (
+            np.zeros(2)
+            if earlier and earlier.network is network
+            else _timed_fit(network, spins, rng)
+        )
         if not trusted:
             examine()
         for model in models:
@@ -139,7 +163,11 @@ def global_annealing(
                 acceptance += accepted.mean() / global_steps
             steps, seconds = _timed_fit(network, spins, rng) + (0 if records else training)
             cost += size * (global_steps * (1 + local_steps / n) + 1) + steps * batch
-            record = {"acceptance": acceptance, "training_steps": int(steps), "training_seconds": seconds}
+            record = {
+                "acceptance": acceptance,
+                "training_steps": int(steps),
+                "training_seconds": seconds,
+            }
             records.append(record | runs.observe(model, spins) | _weigh(model, spins, network, rng))
             yield partial(result, len(records), spins, cost, time.perf_counter())
 
@@ -150,11 +178,20 @@ def global_annealing(
     few = run.effective_sample_size < max(runs.COLLAPSED * size, 1.5)
     lost = (run.missed_share > 0.01 + 4 * run.log_partition_error + 10 / size) & ~few
     for failed, symptom, consequence in (
-        (run.acceptance < runs.COLLAPSED, "acceptance collapsed", "the population may be out of equilibrium"),
+        (
+            run.acceptance < runs.COLLAPSED,
+            "acceptance collapsed",
+            "the population may be out of equilibrium",
+        ),
         (few, "effective sample size collapsed", "log Z and its error bar are unreliable"),
         (lost, "the network lost a state", "log Z is too low by more than its error bar"),
     ):
-        runs.warn_where(failed, run.betas, symptom, f"{consequence}. Take smaller steps in beta, or a better network")
+        runs.warn_where(
+            failed,
+            run.betas,
+            symptom,
+            f"{consequence}. Take smaller steps in beta, or a better network",
+        )
     return run
 
 
@@ -163,14 +200,19 @@ def _timed_fit(network: Network, spins: Spins, rng: np.random.Generator) -> Floa
     return np.array([fit(network, spins, rng), time.perf_counter() - started])
 
 
-def _weigh(model: Model, spins: Spins, network: Network, rng: np.random.Generator) -> dict[str, float]:
+def _weigh(
+    model: Model, spins: Spins, network: Network, rng: np.random.Generator
+) -> dict[str, float]:
     fresh, log_proposal = draw(network, len(spins), model.n, rng)
     log_weights = -model.beta * energies(model, fresh) - log_proposal
     log_partition, error, efficiency = importance_summary(log_weights)
     # Whatever part of the Gibbs law outweighs all the draws is missing from their mean, and from its error.
     witnesses = spins[:: len(spins) // 1000 or 1].copy()
     witnesses[::2] *= -1 if is_symmetric(model) else 1
-    heavier = -model.beta * energies(model, witnesses) - log_prob(network, witnesses) > log_weights.max() + 0.01
+    heavier = (
+        -model.beta * energies(model, witnesses) - log_prob(network, witnesses)
+        > log_weights.max() + 0.01
+    )
     return {
         "log_partition": log_partition,
         "log_partition_error": error,

@@ -25,15 +25,22 @@ class DenseNetwork:
     """
 
     def __init__(self, n: int, steps: int = 5, biases: bool = False) -> None:
-        self.n, self._steps = check.integer("n", n, 2, 2048), check.integer("steps", steps, 1, 10**9)
+        self.n, self._steps = (
+            check.integer("n", n, 2, 2048),
+            check.integer("steps", steps, 1, 10**9),
+        )
         self._constant = float(check.flag("biases", biases))
-        self._weights = np.zeros((self.n, self.n + 1), np.float32)  # row i: a bias, then the weights of earlier spins
+        self._weights = np.zeros(
+            (self.n, self.n + 1), np.float32
+        )  # row i: a bias, then the weights of earlier spins
 
     def sample(self, size: int, rng: Seed = None) -> Spins:
         """Independent draws: int8 ±1, of shape (size, n)."""
         shape = self.n + 1, check.rows("size", size, 8 * self.n)
         # Each row holds logistic noise until its spin is drawn. The offset centres the 2^24 possible values.
-        inputs = np.arctanh(2 * check.generator(rng).random(shape, dtype=np.float32) - np.float32(1 - 2**-24))
+        inputs = np.arctanh(
+            2 * check.generator(rng).random(shape, dtype=np.float32) - np.float32(1 - 2**-24)
+        )
         inputs[0] = self._constant
         for site, weights in enumerate(self._weights, start=1):
             inputs[site] = 2 * (weights[:site] @ inputs[:site] > inputs[site]).view(np.int8) - 1
@@ -47,9 +54,14 @@ class DenseNetwork:
     def fit(self, spins: ArrayLike, rng: Seed = None) -> int:
         """Learn from `spins`, and return the number of passes made over them. Nothing here is random."""
         inputs = self._inputs(np.atleast_2d(check.spins(spins, self.n)))
-        size, free = check.integer("the number of rows of spins", len(inputs), 1, 10**9), np.tri(self.n, self.n + 1) > 0
+        size, free = (
+            check.integer("the number of rows of spins", len(inputs), 1, 10**9),
+            np.tri(self.n, self.n + 1) > 0,
+        )
         # Cholesky's factor whitens the inputs and keeps their order. With a scale per spin, the curvature is near 1.
-        whiten = np.linalg.inv(np.linalg.cholesky(inputs.T @ inputs / size + 0.01 * np.eye(self.n + 1)))
+        whiten = np.linalg.inv(
+            np.linalg.cholesky(inputs.T @ inputs / size + 0.01 * np.eye(self.n + 1))
+        )
         scale = (1.01 - np.mean(np.tanh(inputs @ self._weights.T) ** 2, axis=0))[:, None] ** -0.5
 
         def moved(step: Floats) -> Any:
@@ -63,7 +75,13 @@ class DenseNetwork:
             total = _surprise(fields * inputs[:, 1:]).sum(dtype=float) + np.sum(weights**2) / 2
             return total / size, (scale * gradient @ whiten.T)[free]
 
-        found = minimize(loss, np.zeros(free.sum()), jac=True, method="L-BFGS-B", options={"maxiter": self._steps})
+        found = minimize(
+            loss,
+            np.zeros(free.sum()),
+            jac=True,
+            method="L-BFGS-B",
+            options={"maxiter": self._steps},
+        )
         self._weights = moved(found.x)
         return int(found.nfev) + 1
 

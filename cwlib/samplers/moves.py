@@ -84,8 +84,14 @@ def simulate_first_passage(
     """
     require_model(model)
     n, signed, rng = model.n, check.flag("signed", signed), check.generator(rng)
-    threshold, sweeps = check.threshold(target, n, signed), check.sweeps(sweeps, proposal, "proposal")
-    runs, max_moves = check.rows("runs", runs, n, least=1), check.integer("max_moves", max_moves, 1, 10**12)
+    threshold, sweeps = (
+        check.threshold(target, n, signed),
+        check.sweeps(sweeps, proposal, "proposal"),
+    )
+    runs, max_moves = (
+        check.rows("runs", runs, n, least=1),
+        check.integer("max_moves", max_moves, 1, 10**12),
+    )
     spins = shuffled(n, np.full(runs, (n + 1) // 2), rng)
     times, running = np.full(runs, np.inf), np.arange(runs)
     for move in range(max_moves + 1):

@@ -48,7 +48,10 @@ class Adapted:
         values = _array(self._example)
         if down is None and (values == 1).all():
             raise ValueError("down must be given, as -1 or 0: every spin of the trial draws was up")
-        self.n, self._down = values[0].size, (0 if (values == 0).any() else -1) if down is None else down
+        self.n, self._down = (
+            values[0].size,
+            (0 if (values == 0).any() else -1) if down is None else down,
+        )
         if callable(getattr(sampler, "fit", None)):
             self.fit = self._fit
 
@@ -56,7 +59,9 @@ class Adapted:
         """The sampler's draws: int8 ±1, of shape (size, n)."""
         values = _array(_draw(self.sampler, check.rows("size", size, self.n), rng))
         if (wrong := (values != 1) & (values != self._down)).any():
-            raise ProposalError(f"sampler.sample must return spins of {self._down} and 1, got {values[wrong][0]}")
+            raise ProposalError(
+                f"sampler.sample must return spins of {self._down} and 1, got {values[wrong][0]}"
+            )
         return np.where(values > 0, 1, -1).astype(np.int8).reshape(size, self.n)
 
     def log_prob(self, spins: Any) -> Floats:
@@ -72,21 +77,34 @@ class Adapted:
             return self.sampler.fit(self._theirs(spins), **seeds)
 
     def _theirs(self, spins: Any) -> Any:
-        values = np.where(check.spins(spins, self.n) > 0, 1, self._down).reshape(-1, *self._example.shape[1:])
+        values = np.where(check.spins(spins, self.n) > 0, 1, self._down).reshape(
+            -1, *self._example.shape[1:]
+        )
         return getattr(self._example, "new_tensor", lambda x: x.astype(self._example.dtype))(values)
 
 
 def _draw(sampler: Any, size: int, rng: Seed) -> Any:
     with _seeded(sampler.sample, rng) as seeds:
-        result = call(sampler.sample, "sample(size)", (size,) if hasattr(sampler, "batch_shape") else size, **seeds)
+        result = call(
+            sampler.sample,
+            "sample(size)",
+            (size,) if hasattr(sampler, "batch_shape") else size,
+            **seeds,
+        )
     for item in result if isinstance(result, tuple) else [result]:
-        if (item := item.detach() if hasattr(item, "detach") else np.asarray(item)).ndim > 1 and len(item) == size:
+        if (
+            item := item.detach() if hasattr(item, "detach") else np.asarray(item)
+        ).ndim > 1 and len(item) == size:
             return item
-    raise ProposalError(f"sampler.sample({size}) must return {size} configurations, but returned {describe(result)}")
+    raise ProposalError(
+        f"sampler.sample({size}) must return {size} configurations, but returned {describe(result)}"
+    )
 
 
 def _array(value: Any) -> Any:
-    return check.numbers("what the sampler returns", 1 * value, "an array")  # the product makes numbers of booleans
+    return check.numbers(
+        "what the sampler returns", 1 * value, "an array"
+    )  # the product makes numbers of booleans
 
 
 @contextmanager

@@ -31,11 +31,17 @@ class PopulationRun:
     abs_magnetization: Floats
     histogram: NDArray[np.int64]
     log_partition: Floats  #: log Z, from the mean weight at each step.
-    log_partition_error: Floats  #: Its standard error, in which the copies of one ancestor count as one term.
-    effective_sample_size: Floats  #: What the population was worth with its weights, before resampling.
+    log_partition_error: (
+        Floats  #: Its standard error, in which the copies of one ancestor count as one term.
+    )
+    effective_sample_size: (
+        Floats  #: What the population was worth with its weights, before resampling.
+    )
     families: Floats  #: The effective number of starting configurations that have descendants.
     ancestors: NDArray[np.intp]  #: The starting row from which each row of `spins` descends.
-    influence: Floats  #: How much each starting row's descendants have added to log Z, beyond their share.
+    influence: (
+        Floats  #: How much each starting row's descendants have added to log Z, beyond their share.
+    )
     cost: float
     seconds: float
 
@@ -70,26 +76,42 @@ def population_annealing(
     True
     """
     started, models, rng = time.perf_counter(), runs.ladder(model, betas), check.generator(rng)
-    sweeps, earlier = check.integer("sweeps", sweeps, 0, 10**7), runs.earlier(initial, PopulationRun)
+    sweeps, earlier = (
+        check.integer("sweeps", sweeps, 0, 10**7),
+        runs.earlier(initial, PopulationRun),
+    )
     origin = (earlier.betas[-1], earlier.log_partition[-1]) if earlier else _origin(models[0])
     spins, cost = runs.start(models[0], population, initial, rng)
     size = len(spins)
     records: list[dict[str, Any]] = []
 
-    def result(count: int, spins: Spins, cost: float, now: float, ancestors: Any, influence: Floats) -> PopulationRun:
+    def result(
+        count: int, spins: Spins, cost: float, now: float, ancestors: Any, influence: Floats
+    ) -> PopulationRun:
         shared = runs.totals(earlier, records[:count], len(models), spins, cost, now - started)
         return PopulationRun(ancestors=ancestors.copy(), influence=influence.copy(), **shared)
 
-    def stages(spins: Spins, cost: float, beta: float, log_z: float) -> Iterator[Callable[[], PopulationRun]]:
-        ancestors, influence = (earlier.ancestors, earlier.influence) if earlier else (np.arange(size), np.zeros(size))
+    def stages(
+        spins: Spins, cost: float, beta: float, log_z: float
+    ) -> Iterator[Callable[[], PopulationRun]]:
+        ancestors, influence = (
+            (earlier.ancestors, earlier.influence) if earlier else (np.arange(size), np.zeros(size))
+        )
         for model in models:
             log_weights = (beta - model.beta) * energies(model, spins)
             total = log_sum(log_weights)
-            shares, beta, log_z = np.exp(log_weights - total), model.beta, log_z + total - math.log(size)
+            shares, beta, log_z = (
+                np.exp(log_weights - total),
+                model.beta,
+                log_z + total - math.log(size),
+            )
             # To first order the error of log Z is a sum over families, which are nearly independent.
             influence = influence + np.bincount(ancestors, shares - 1 / size, size)
             parents = _resample(shares, rng)
-            spins, ancestors = metropolis(model, spins[parents], sweeps * model.n, rng), ancestors[parents]
+            spins, ancestors = (
+                metropolis(model, spins[parents], sweeps * model.n, rng),
+                ancestors[parents],
+            )
             cost += size * sweeps
             record = {
                 "log_partition": log_z,
@@ -98,12 +120,26 @@ def population_annealing(
                 "families": size**2 / np.sum(np.bincount(ancestors) ** 2),
             }
             records.append(record | runs.observe(model, spins))
-            yield partial(result, len(records), spins, cost, time.perf_counter(), ancestors, influence)
+            yield partial(
+                result, len(records), spins, cost, time.perf_counter(), ancestors, influence
+            )
 
     run = runs.drive(stages(spins, cost, *origin), len(models), "temperature", progress, callback)
-    advice = "log Z and its error bar are unreliable. Take smaller steps in beta, or a larger population"
-    runs.warn_where(run.effective_sample_size < runs.COLLAPSED * size, run.betas, "the weights collapsed", advice)
-    runs.warn_where(run.families < _FEW_FAMILIES, run.betas, f"fewer than {_FEW_FAMILIES} families were left", advice)
+    advice = (
+        "log Z and its error bar are unreliable. Take smaller steps in beta, or a larger population"
+    )
+    runs.warn_where(
+        run.effective_sample_size < runs.COLLAPSED * size,
+        run.betas,
+        "the weights collapsed",
+        advice,
+    )
+    runs.warn_where(
+        run.families < _FEW_FAMILIES,
+        run.betas,
+        f"fewer than {_FEW_FAMILIES} families were left",
+        advice,
+    )
     return run
 
 

@@ -41,7 +41,9 @@ def require_methods(name: str, value: object, *extra: str) -> None:
     methods = ("sample", "log_prob", *extra)
     missing = [method for method in methods if not callable(getattr(value, method, None))]
     if missing:
-        raise TypeError(f"{name} must have the methods {', '.join(methods)}; {type(value).__name__} lacks {missing[0]}")
+        raise TypeError(
+            f"{name} must have the methods {', '.join(methods)}; {type(value).__name__} lacks {missing[0]}"
+        )
 
 
 def draw(proposal: Proposal, size: int, n: int, rng: np.random.Generator) -> tuple[Spins, Floats]:
@@ -52,10 +54,14 @@ def draw(proposal: Proposal, size: int, n: int, rng: np.random.Generator) -> tup
         if spins.shape != (size, n):
             raise ValueError("it needs one row per draw")
     except (TypeError, ValueError) as error:
-        raise _malformed(f"sample({size}, rng=rng)", f"shape {(size, n)} of ±1", drawn, error) from None
+        raise _malformed(
+            f"sample({size}, rng=rng)", f"shape {(size, n)} of ±1", drawn, error
+        ) from None
     logs = log_prob(proposal, spins)
     if np.isinf(logs).any():
-        raise ProposalError("proposal.log_prob does not match the sampler: it gives -inf to one of its own draws")
+        raise ProposalError(
+            "proposal.log_prob does not match the sampler: it gives -inf to one of its own draws"
+        )
     return spins, logs
 
 
@@ -67,7 +73,9 @@ def log_prob(proposal: Proposal, spins: Spins) -> Floats:
         if logs.shape != (len(spins),):
             raise ValueError(f"spins had shape {spins.shape}")
     except (TypeError, ValueError) as error:
-        raise _malformed("log_prob(spins)", f"one number per row ({len(spins)})", result, error) from None
+        raise _malformed(
+            "log_prob(spins)", f"one number per row ({len(spins)})", result, error
+        ) from None
     if not (logs < np.inf).all():
         raise ProposalError("proposal.log_prob returned NaN or +inf")
     return logs
@@ -82,11 +90,15 @@ def fit(network: Network, spins: Spins, rng: np.random.Generator) -> int:
 def describe(value: Any) -> str:
     if isinstance(value, tuple):
         return f"a tuple of {len(value)} ({', '.join(map(describe, value[:3]))})"
-    return type(value).__name__ + (f" of shape {tuple(value.shape)}" if hasattr(value, "shape") else "")
+    return type(value).__name__ + (
+        f" of shape {tuple(value.shape)}" if hasattr(value, "shape") else ""
+    )
 
 
 def _malformed(form: str, wanted: str, result: Any, error: Exception) -> ProposalError:
-    return ProposalError(f"proposal.{form} must return {wanted}, but returned {describe(result)}: {error}. {_ADAPT}")
+    return ProposalError(
+        f"proposal.{form} must return {wanted}, but returned {describe(result)}: {error}. {_ADAPT}"
+    )
 
 
 def call(method: Callable[..., Any], form: str, *args: Any, **keywords: Any) -> Any:
@@ -96,10 +108,14 @@ def call(method: Callable[..., Any], form: str, *args: Any, **keywords: Any) -> 
         try:  # only arguments that do not fit are a wrong signature; any other TypeError is from their own code
             (signature := inspect.signature(method)).bind(*args, **keywords)
         except TypeError:
-            raise ProposalError(f"we called {form}, but the method takes {signature}: {error}. {_ADAPT}") from None
+            raise ProposalError(
+                f"we called {form}, but the method takes {signature}: {error}. {_ADAPT}"
+            ) from None
         except ValueError:  # compiled code may have no signature
             pass
-        error.add_note(f"Raised inside the proposal's {form}, where spins are NumPy rows of ±1. {_ADAPT}")
+        error.add_note(
+            f"Raised inside the proposal's {form}, where spins are NumPy rows of ±1. {_ADAPT}"
+        )
         raise
 
 

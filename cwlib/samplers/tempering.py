@@ -72,9 +72,15 @@ def parallel_tempering(
     ((100, 30), True)
     """
     started, models, rng = time.perf_counter(), runs.ladder(model, betas), check.generator(rng)
-    betas, n, earlier = np.array([each.beta for each in models]), models[0].n, runs.earlier(initial, TemperingRun)
+    betas, n, earlier = (
+        np.array([each.beta for each in models]),
+        models[0].n,
+        runs.earlier(initial, TemperingRun),
+    )
     if betas[0] == betas[-1]:
-        raise ValueError(f"betas must hold at least two different temperatures to swap between, got only {betas[0]:g}")
+        raise ValueError(
+            f"betas must hold at least two different temperatures to swap between, got only {betas[0]:g}"
+        )
     if earlier and not np.array_equal(betas, earlier.betas):
         raise ValueError("betas must be those of the run in initial")
     sweeps = check.integer("sweeps", sweeps, 1, 10**7)
@@ -82,8 +88,12 @@ def parallel_tempering(
     size, before = ladders.shape[1], len(earlier.energy) if earlier else 0
     records: list[dict[str, Any]] = []
 
-    def result(count: int, ladders: Spins, arrivals: Any, rates: Floats, now: float) -> TemperingRun:
-        shared = runs.totals(earlier, records[:count], sweeps, ladders[-1], count * size * len(betas), now - started)
+    def result(
+        count: int, ladders: Spins, arrivals: Any, rates: Floats, now: float
+    ) -> TemperingRun:
+        shared = runs.totals(
+            earlier, records[:count], sweeps, ladders[-1], count * size * len(betas), now - started
+        )
         state = {"betas": betas, "ladders": ladders, "arrivals": arrivals, "swap_rates": rates}
         return TemperingRun(**shared, **{name: array.copy() for name, array in state.items()})
 
@@ -100,32 +110,61 @@ def parallel_tempering(
             arrivals[0] += 1 - arrivals[0] % 2
             arrivals[-1] += arrivals[-1] % 2
             rates = rates + (swapped - rates) / (before + sweep)
-            records.append({"energy": energy[order[-1]].mean() / n, "magnetization": ladders[-1].mean()})
+            records.append(
+                {"energy": energy[order[-1]].mean() / n, "magnetization": ladders[-1].mean()}
+            )
             yield partial(result, sweep, ladders, arrivals, rates, time.perf_counter())
 
     run = runs.drive(stages(ladders), sweeps, "sweep", progress, callback)
-    runs.warn_where(run.swap_rates < runs.COLLAPSED, betas[:-1], "swaps collapsed", "add temperatures there")
-    traces = (run.energy, energies(models[0], run.spins) / n), (run.magnetization, run.spins.mean(axis=1))
-    drifts = any(abs(x[-1] - x[len(x) // 2]) > 5 * np.sqrt(2 * last.var() / size + 1e-6) for x, last in traces)
+    runs.warn_where(
+        run.swap_rates < runs.COLLAPSED, betas[:-1], "swaps collapsed", "add temperatures there"
+    )
+    traces = (
+        (run.energy, energies(models[0], run.spins) / n),
+        (run.magnetization, run.spins.mean(axis=1)),
+    )
+    drifts = any(
+        abs(x[-1] - x[len(x) // 2]) > 5 * np.sqrt(2 * last.var() / size + 1e-6)
+        for x, last in traces
+    )
     if run.round_trips.mean() < 1 or drifts and size >= 30:
-        symptom = "the coldest spins still drift" if drifts else "the ladders made less than one round trip each"
-        warnings.warn(f"{symptom}: they may be out of equilibrium. Take more sweeps", CollapseWarning, stacklevel=2)
+        symptom = (
+            "the coldest spins still drift"
+            if drifts
+            else "the ladders made less than one round trip each"
+        )
+        warnings.warn(
+            f"{symptom}: they may be out of equilibrium. Take more sweeps",
+            CollapseWarning,
+            stacklevel=2,
+        )
     return run
 
 
-def _start(temperatures: int, n: int, population: int | None, initial: Any, rng: np.random.Generator) -> Spins:
+def _start(
+    temperatures: int, n: int, population: int | None, initial: Any, rng: np.random.Generator
+) -> Spins:
     if initial is None:
-        size = check.rows("population", 1000 if population is None else population, temperatures * n, least=1)
+        size = check.rows(
+            "population", 1000 if population is None else population, temperatures * n, least=1
+        )
         return CurieWeiss(n, 0).sample(temperatures * size, rng).reshape(temperatures, size, n)
     given = check.numbers("initial", initial, "an array of -1 and +1")
     if given.ndim == 3 and len(given) != temperatures:
-        raise ValueError(f"initial must hold one population, or {temperatures} of them, got {len(given)}")
-    rungs = [runs.given_spins(rows, n, population, least=1) for rows in (given if given.ndim == 3 else [given])]
+        raise ValueError(
+            f"initial must hold one population, or {temperatures} of them, got {len(given)}"
+        )
+    rungs = [
+        runs.given_spins(rows, n, population, least=1)
+        for rows in (given if given.ndim == 3 else [given])
+    ]
     size = check.rows("the number of rows of initial", len(rungs[0]), temperatures * n)
     return np.broadcast_to(rungs, (temperatures, size, n))
 
 
-def _swap(betas: Floats, energy: Floats, rng: np.random.Generator) -> tuple[NDArray[np.intp], Floats]:
+def _swap(
+    betas: Floats, energy: Floats, rng: np.random.Generator
+) -> tuple[NDArray[np.intp], Floats]:
     """For each place, the flat index of the configuration that goes there; and the share of each pair that swapped."""
     order, swapped = np.arange(energy.size).reshape(energy.shape), np.empty(len(betas) - 1)
     # Even and odd pairs in turn carry a configuration steadily along the ladder, where a random choice would diffuse.

@@ -25,15 +25,23 @@ def serial(groups: list[Floats], chance: float) -> tuple[float, int]:
         centred = group - group.mean(axis=1, keepdims=True)
         power = sum(np.abs(fft.rfft(row, 2 * fft.next_fast_len(size))) ** 2 for row in centred)
         sums.append(products := fft.irfft(power)[:size])
-        variance, largest = np.sum((centred @ centred.T) ** 2) / size, np.sum(centred**2, axis=0).max()
-        clear = products[1:] > bernstein(variance, largest, chance / (2 * len(groups) * lags**2.0)) + 1e-9
+        variance, largest = (
+            np.sum((centred @ centred.T) ** 2) / size,
+            np.sum(centred**2, axis=0).max(),
+        )
+        clear = (
+            products[1:]
+            > bernstein(variance, largest, chance / (2 * len(groups) * lags**2.0)) + 1e-9
+        )
         if clear.any():
             # Far lags that are nearly as alike belong to the same chain.
             strength = products[1:] * clear / products[0]
             best = max(best, (strength.max(), int(lags[strength > 0.5 * strength.max()][0])))
     # Summed as far as it stays positive, the autocorrelation gives the inflation of a variance.
     kept = [np.append(products[:: best[1] or 1], 0) / (products[0] + 1e-9) for products in sums]
-    return max(1.0, *(2 * float(terms[: np.argmax(terms <= 0)].sum()) - 1 for terms in kept)), best[1]
+    return max(1.0, *(2 * float(terms[: np.argmax(terms <= 0)].sum()) - 1 for terms in kept)), best[
+        1
+    ]
 
 
 def copies(spins: Spins, log_prob: Floats, chance: float) -> float:
@@ -43,4 +51,8 @@ def copies(spins: Spins, log_prob: Floats, chance: float) -> float:
     counts = np.unique(packed.view(f"V{packed.shape[1]}"), return_counts=True)[1]
     by_luck = 0.01 * len(packed)
     repeats = len(packed) - len(counts)
-    return float(np.sum(counts**2) / len(packed)) if repeats > by_luck + bernstein(by_luck, 1, chance) else 1.0
+    return (
+        float(np.sum(counts**2) / len(packed))
+        if repeats > by_luck + bernstein(by_luck, 1, chance)
+        else 1.0
+    )

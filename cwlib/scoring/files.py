@@ -24,7 +24,9 @@ def read_arrays(path: Path, name: str, load_tensors: Callable[[Path], Any]) -> d
             content = np.load(path, allow_pickle=False)
             content = dict(content) if isinstance(content, Mapping) else content
         elif start.startswith(b"\x80"):
-            raise ValueError("it is a pickle, which could run code. Save the samples with numpy.save")
+            raise ValueError(
+                "it is a pickle, which could run code. Save the samples with numpy.save"
+            )
         else:
             content = _table(read_text(path))
     except Exception as error:  # a damaged file can raise nearly anything in these readers
@@ -32,8 +34,13 @@ def read_arrays(path: Path, name: str, load_tensors: Callable[[Path], Any]) -> d
     arrays = dict(content) if isinstance(content, Mapping) else {name: content}
     if len(arrays) == 1:
         return dict(zip([name], arrays.values(), strict=True))
-    if arrays.keys() != {"spins", "log_weights"}:  # weights under another name must not be dropped in silence
-        raise ValueError(f"{path} must hold one array, or two named spins and log_weights, got {list(arrays)}")
+    if arrays.keys() != {
+        "spins",
+        "log_weights",
+    }:  # weights under another name must not be dropped in silence
+        raise ValueError(
+            f"{path} must hold one array, or two named spins and log_weights, got {list(arrays)}"
+        )
     return arrays
 
 
@@ -41,18 +48,28 @@ def _table(text: str) -> Floats:
     """A row of numbers for each line. Titles and column names may come first."""
     rows: list[list[float]] = []
     for number, line in enumerate(text.replace("\u2212", "-").lower().splitlines(), start=1):
-        line = re.split(r"#(?!n/a|[\w/]+[!?])", line)[0]  # a comment, but not a spreadsheet's #N/A or #DIV/0!
-        cells = re.findall(r"[^\s,;\"'\[\]]+", line.replace(",", ".") if re.search(r"\d[;\t]", line) else line)
+        line = re.split(r"#(?!n/a|[\w/]+[!?])", line)[
+            0
+        ]  # a comment, but not a spreadsheet's #N/A or #DIV/0!
+        cells = re.findall(
+            r"[^\s,;\"'\[\]]+", line.replace(",", ".") if re.search(r"\d[;\t]", line) else line
+        )
         if len(cells) == 1 and re.fullmatch(r"[01]{4,}|[+-]{2,}", cells[0]):
             cells = [{"+": "1", "-": "-1"}.get(letter, letter) for letter in cells[0]]
         values = [_number(_WORDS.get(cell, cell)) for cell in cells]
-        is_heading = 2 * values.count(None) >= len(values) or len(values) > 2 and values == list(range(len(values)))
+        is_heading = (
+            2 * values.count(None) >= len(values)
+            or len(values) > 2
+            and values == list(range(len(values)))
+        )
         if not cells or not rows and is_heading:
             continue
         if None in values:
             raise ValueError(f"line {number}: {cells[values.index(None)]!r:.40} is not a number")
         if rows and len(values) != len(rows[0]):
-            raise ValueError(f"line {number} has {len(values)} numbers, where earlier lines have {len(rows[0])}")
+            raise ValueError(
+                f"line {number} has {len(values)} numbers, where earlier lines have {len(rows[0])}"
+            )
         rows.append(values)  # type: ignore[arg-type]
     if not rows:
         raise ValueError("it holds no rows of numbers")

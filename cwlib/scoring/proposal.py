@@ -12,7 +12,14 @@ from .._compiled import streams
 from ..models.base import Model, energies, is_symmetric, require_model, total_spin
 from ..samplers._diagnosis import examine
 from ..samplers.moves import simulate_first_passage
-from ..samplers.proposals import CollapseWarning, Proposal, draw, importance_summary, log_prob, require_methods
+from ..samplers.proposals import (
+    CollapseWarning,
+    Proposal,
+    draw,
+    importance_summary,
+    log_prob,
+    require_methods,
+)
 from ..theory.weights import optimal_made
 from ._table import Estimate, Table
 
@@ -27,15 +34,23 @@ class Score(Table):
     """What :func:`score` returns. It shows as a table. An estimate is a pair with `value` and `error`."""
 
     forward_kl: Estimate  #: The mean of log P - log q over Gibbs draws; large if the proposal misses something.
-    reverse_kl: Estimate  #: The mean of log q - log P over the proposal's draws; large if it wastes them.
+    reverse_kl: (
+        Estimate  #: The mean of log q - log P over the proposal's draws; large if it wastes them.
+    )
     acceptance: Estimate  #: The share of global moves accepted at equilibrium.
     effective_fraction: float  #: The effective sample size per draw.
-    positive_share: Estimate  #: The share of M > 0 among the proposal's draws, with M = 0 counted as half.
+    positive_share: (
+        Estimate  #: The share of M > 0 among the proposal's draws, with M = 0 counted as half.
+    )
     target: float  #: The magnetization that the first passages aim for.
-    first_passage: Estimate  #: Moves to get there on real spins; inf if a run needed more than 1000.
+    first_passage: (
+        Estimate  #: Moves to get there on real spins; inf if a run needed more than 1000.
+    )
     optimal_first_passage: Estimate  #: The same for the `reference`.
     problems: tuple[str, ...]  #: What to worry about, if anything.
-    gibbs_positive_share: float = 0.5  #: What `positive_share` should be; on a graph with fields, from exact draws.
+    gibbs_positive_share: float = (
+        0.5  #: What `positive_share` should be; on a graph with fields, from exact draws.
+    )
     signed: bool = True  #: Whether `target` is for m, or for its absolute value.
     reference: str = "optimal shallow MADE"  #: Or "exact draws", if the model is not mean-field.
 
@@ -46,7 +61,11 @@ class Score(Table):
             ("KL(proposal ‖ Gibbs)", str(self.reverse_kl), "0 at best"),
             ("Acceptance", str(self.acceptance), "1 at best"),
             ("Effective sample size per draw", f"{self.effective_fraction:.3g}", "1 at best"),
-            ("Share of draws with m > 0", str(self.positive_share), f"{self.gibbs_positive_share:.3g}"),
+            (
+                "Share of draws with m > 0",
+                str(self.positive_share),
+                f"{self.gibbs_positive_share:.3g}",
+            ),
             (
                 f"Moves to {'m' if self.signed else '|m|'} ≥ {self.target:.3g}",
                 str(self.first_passage),
@@ -123,34 +142,59 @@ def score(
     own = np.random.default_rng(streams(rng, 2 * size)[:2])
     exact = check.spins(model.sample(size, rng), n, "the result of model.sample").copy()
     problems = examine(proposal, (drawn, log_drawn), second, own, (exact, log_gibbs))
-    weight_exact, weight_drawn = log_gibbs(exact) - log_prob(proposal, exact), log_gibbs(drawn) - log_drawn
+    weight_exact, weight_drawn = (
+        log_gibbs(exact) - log_prob(proposal, exact),
+        log_gibbs(drawn) - log_drawn,
+    )
 
     totals, pmf = total_spin(exact), getattr(model, "magnetization_pmf", lambda: None)()
     if pmf is None:
         share, typical = np.mean(np.sign(totals) + 1) / 2, np.sort(np.abs(totals))[size // 2] / n
     else:
         values = np.arange(-n, n + 1, 2) / n
-        share, typical = pmf @ (np.sign(values) + 1) / 2, np.sqrt(np.sum(pmf * values**2)).clip(max=1)
+        share, typical = (
+            pmf @ (np.sign(values) + 1) / 2,
+            np.sqrt(np.sum(pmf * values**2)).clip(max=1),
+        )
     share = 0.5 if is_symmetric(model) else float(share)
-    signed, target = target is not None or share >= 0.5, float(typical if target is None else target)
+    signed, target = (
+        target is not None or share >= 0.5,
+        float(typical if target is None else target),
+    )
     positive, efficiency = _mean(_side(drawn, 1)), importance_summary(weight_drawn)[2]
     likely = exact[energies(model, exact).argmin()]
     for found, due, what in (
         (positive.value, share, "have m > 0"),
-        (_side(drawn, likely).mean(), _side(exact, likely).mean(), "overlap positively with the likeliest Gibbs draw"),
+        (
+            _side(drawn, likely).mean(),
+            _side(exact, likely).mean(),
+            "overlap positively with the likeliest Gibbs draw",
+        ),
     ):
-        if any(weight > _STATE and x < _RARE_MODE * weight for x, weight in ((found, due), (1 - found, 1 - due))):
+        if any(
+            weight > _STATE and x < _RARE_MODE * weight
+            for x, weight in ((found, due), (1 - found, 1 - due))
+        ):
             right = "half" if due == 0.5 else f"{due:.1%}"
             problems.append(f"mode collapse: {found:.1%} of the draws {what}, where {right} should")
             break
     else:
-        if (missed := np.mean(weight_exact > weight_drawn.max() + _GAP)) > _STATE and efficiency > _STATE:
-            problems.append(f"mode collapse: the draws fit one part of the Gibbs law, and miss {missed:.0%} of it")
+        if (
+            missed := np.mean(weight_exact > weight_drawn.max() + _GAP)
+        ) > _STATE and efficiency > _STATE:
+            problems.append(
+                f"mode collapse: the draws fit one part of the Gibbs law, and miss {missed:.0%} of it"
+            )
     if problems and problems[-1].startswith("mode collapse"):
         warnings.warn(problems[-1], CollapseWarning, stacklevel=2)
 
     def passage(candidate: Proposal) -> Estimate:
-        limits: dict[str, Any] = {"runs": runs, "sweeps": sweeps, "signed": signed, "max_moves": _MAX_MOVES}
+        limits: dict[str, Any] = {
+            "runs": runs,
+            "sweeps": sweeps,
+            "signed": signed,
+            "max_moves": _MAX_MOVES,
+        }
         return _mean(simulate_first_passage(model, target, proposal=candidate, rng=rng, **limits))
 
     try:

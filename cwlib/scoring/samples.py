@@ -33,14 +33,23 @@ class SampleScore(Table):
 
     verdict: str  #: ``"pass"``, ``"wrong law"``, ``"cannot tell"``, or ``"correlated"`` if nothing else is amiss.
     problems: tuple[str, ...]  #: Each problem in words; empty if the samples pass.
-    effective_sample_size: float  #: How many exact draws the samples are worth, given weights and correlation.
-    findings: tuple[Finding, ...]  #: Each has a `name`, the estimates `samples` and `exact`, and whether it `agrees`.
-    laws: dict[str, Floats]  #: For each histogram of :meth:`plot`: bin centres, the samples' shares and the exact ones.
+    effective_sample_size: (
+        float  #: How many exact draws the samples are worth, given weights and correlation.
+    )
+    findings: tuple[
+        Finding, ...
+    ]  #: Each has a `name`, the estimates `samples` and `exact`, and whether it `agrees`.
+    laws: dict[
+        str, Floats
+    ]  #: For each histogram of :meth:`plot`: bin centres, the samples' shares and the exact ones.
 
     def _rows(self) -> list[tuple[str, str, str]]:
         return [
             ("Measure", "Samples", "Exact"),
-            *((x.name, f"{x.samples}{'' if x.agrees else ' ✗'}", str(x.exact)) for x in self.findings),
+            *(
+                (x.name, f"{x.samples}{'' if x.agrees else ' ✗'}", str(x.exact))
+                for x in self.findings
+            ),
             ("Effective sample size", f"{self.effective_sample_size:.0f}", ""),
             ("Verdict", self.verdict, ""),
             *(("Problem", problem, "") for problem in self.problems),
@@ -61,7 +70,12 @@ class SampleScore(Table):
 
 
 def score_samples(
-    model: Model, spins: ArrayLike, log_weights: ArrayLike | None = None, *, reference: int | None = None, rng: Seed = 1
+    model: Model,
+    spins: ArrayLike,
+    log_weights: ArrayLike | None = None,
+    *,
+    reference: int | None = None,
+    rng: Seed = 1,
 ) -> SampleScore:
     """Say whether `spins` follow the Gibbs law of `model`. Exact samples fail less than once in 1000 tries.
 
@@ -89,29 +103,56 @@ def score_samples(
     require_model(model, "sample", "mean_energy", "log_prob")
     n, spins = model.n, _as_spins(spins, model.n)
     shares = _shares(log_weights, len(spins))
-    count = check.rows("reference", max(2000, 5_000_000 // n) if reference is None else reference, 2 * n, least=1000)
+    count = check.rows(
+        "reference",
+        max(2000, 5_000_000 // n) if reference is None else reference,
+        2 * n,
+        least=1000,
+    )
     # A stream apart from any that the user's seed gives, in case the samples are our own exact draws
-    exact = check.spins(model.sample(count, rng=np.random.default_rng(check.generator(rng).integers(2**63))), n)
+    exact = check.spins(
+        model.sample(count, rng=np.random.default_rng(check.generator(rng).integers(2**63))), n
+    )
     exact = np.concatenate([exact, -exact]) if is_symmetric(model) else exact
-    ground = exact[energies(model, exact).argmin()]  # in a glass, the overlap with it tells the states apart
-    ours, theirs = (np.array([energies(model, x), total_spin(x), total_spin(x * ground)]) / n for x in (spins, exact))
+    ground = exact[
+        energies(model, exact).argmin()
+    ]  # in a glass, the overlap with it tells the states apart
+    ours, theirs = (
+        np.array([energies(model, x), total_spin(x), total_spin(x * ground)]) / n
+        for x in (spins, exact)
+    )
 
     groups = [ours[:1], ours[1:2], abs(ours[2:]), spins[:, :: n // 64 + 1].T.astype(float)]
     stretch, lag = serial(groups, FALSE_ALARMS / 10) if len(spins) > 1 else (1.0, 0)
-    repeats = copies(spins, model.log_prob(spins), FALSE_ALARMS / 10) if log_weights is None else 1.0
+    repeats = (
+        copies(spins, model.log_prob(spins), FALSE_ALARMS / 10) if log_weights is None else 1.0
+    )
     stretch, correlated = max(stretch, repeats), lag > 0 or repeats > 1
     # A small stretch with no clear cause is noise. It widens the error bars, to be safe, but is not reported.
     effective = float(1 / (shares @ shares) / (stretch if correlated or stretch > 2 else 1))
 
     drawn = _Side(exact, theirs, _shares(None, len(exact)), len(exact) / count)
     findings = _compare(_Side(spins, ours, shares, stretch), drawn, model.mean_energy() / n)
-    wrong = [f"{x.name} is {x.samples}, where it should be {x.exact}" for x in findings if not x.agrees]
-    verdict, problems = ("wrong law", wrong) if wrong else ("correlated" if correlated else "pass", [])
+    wrong = [
+        f"{x.name} is {x.samples}, where it should be {x.exact}" for x in findings if not x.agrees
+    ]
+    verdict, problems = (
+        ("wrong law", wrong) if wrong else ("correlated" if correlated else "pass", [])
+    )
     if round(effective) < _ENOUGH:
-        verdict, problems = "cannot tell", [f"cannot tell: the samples are worth {effective:.0f} draws, not {_ENOUGH}"]
+        verdict, problems = (
+            "cannot tell",
+            [f"cannot tell: the samples are worth {effective:.0f} draws, not {_ENOUGH}"],
+        )
     if correlated:
-        sign = f"rows {lag} apart are alike, as in a Markov chain" if lag else "some rows are copies of others"
-        problems.append(f"the draws are correlated: {sign}. Error bars count {stretch:.1f} rows as one draw")
+        sign = (
+            f"rows {lag} apart are alike, as in a Markov chain"
+            if lag
+            else "some rows are copies of others"
+        )
+        problems.append(
+            f"the draws are correlated: {sign}. Error bars count {stretch:.1f} rows as one draw"
+        )
     names = "energy per spin", "magnetization", "overlap with best draw"
     laws = {name: _histograms(a, shares, b) for name, a, b in zip(names, ours, theirs, strict=True)}
     return SampleScore(verdict, tuple(problems), effective, tuple(findings), laws)
@@ -119,13 +160,17 @@ def score_samples(
 
 class _Side(NamedTuple):
     spins: Spins
-    scalars: Floats  # energy per spin, magnetization and overlap, with a column for each row of spins
+    scalars: (
+        Floats  # energy per spin, magnetization and overlap, with a column for each row of spins
+    )
     shares: Floats
     stretch: float
 
 
 def _compare(ours: _Side, exact: _Side, mean_energy: float) -> list[Finding]:
-    cuts = np.quantile(exact.scalars, np.linspace(0.02, 0.98, 13), axis=1, method="nearest").T + 1e-9
+    cuts = (
+        np.quantile(exact.scalars, np.linspace(0.02, 0.98, 13), axis=1, method="nearest").T + 1e-9
+    )
     paired = np.triu_indices(min(ours.spins.shape[1], _PAIRED), 1)
     # Each kind of test: its name for entry i, and its features for some rows, or None for the products of two sites
     kinds: list[tuple[Any, Any]] = [
@@ -133,16 +178,27 @@ def _compare(ours: _Side, exact: _Side, mean_energy: float) -> list[Finding]:
         (lambda i: "the magnetization m", lambda spins, x: x[1:2]),
         (lambda i: "the mean of |m|", lambda spins, x: abs(x[1:2])),
         (lambda i: "the weight of the state m > 0", lambda spins, x: (np.sign(x[1:2]) + 1) / 2),
-        (lambda i: f"the weight of m ≤ {round(cuts[1, i], 3) + 0:g}", lambda spins, x: x[1] < cuts[1, :, None]),
-        (lambda i: f"the weight of overlap ≤ {round(cuts[2, i], 3) + 0:g}", lambda spins, x: x[2] < cuts[2, :, None]),
-        (lambda i: f"the weight of energy ≤ {cuts[0, i]:.3g}", lambda spins, x: x[0] < cuts[0, :, None]),
+        (
+            lambda i: f"the weight of m ≤ {round(cuts[1, i], 3) + 0:g}",
+            lambda spins, x: x[1] < cuts[1, :, None],
+        ),
+        (
+            lambda i: f"the weight of overlap ≤ {round(cuts[2, i], 3) + 0:g}",
+            lambda spins, x: x[2] < cuts[2, :, None],
+        ),
+        (
+            lambda i: f"the weight of energy ≤ {cuts[0, i]:.3g}",
+            lambda spins, x: x[0] < cuts[0, :, None],
+        ),
         (lambda i: f"the mean of site {i}", lambda spins, x: spins.T),
         (lambda i: f"the pair of sites {paired[0][i]} and {paired[1][i]}", None),
     ]
     findings: list[Finding] = []
     crowding = [side.stretch * side.shares @ side.shares for side in (ours, exact)]
     for name, features in kinds:
-        (mean, variance, span), (truth, noise, reach) = (_moments(side, features, paired) for side in (ours, exact))
+        (mean, variance, span), (truth, noise, reach) = (
+            _moments(side, features, paired) for side in (ours, exact)
+        )
         # Samples that miss a rare event underrate their own spread, so it is at least that of exact draws.
         variance = np.maximum(variance, noise * crowding[0] / crowding[1])
         largest = max(ours.stretch * ours.shares.max(), crowding[1] if findings else 0)
@@ -150,9 +206,14 @@ def _compare(ours: _Side, exact: _Side, mean_energy: float) -> list[Finding]:
             truth, noise = np.array([mean_energy]), np.zeros(1)
         margin = 1.5 - 0.5 / ours.stretch  # as the stretch is itself an estimate
         chance = 0.8 * FALSE_ALARMS / (2 * len(kinds) * len(mean))
-        strain = abs(mean - truth) / (bernstein(margin * variance + noise, max(span, reach) * largest, chance) + 1e-9)
+        strain = abs(mean - truth) / (
+            bernstein(margin * variance + noise, max(span, reach) * largest, chance) + 1e-9
+        )
         i = int(strain.argmax())
-        found, wanted = (Estimate(float(x[i]), float(np.sqrt(v[i]))) for x, v in ((mean, variance), (truth, noise)))
+        found, wanted = (
+            Estimate(float(x[i]), float(np.sqrt(v[i])))
+            for x, v in ((mean, variance), (truth, noise))
+        )
         findings.append(Finding(name(i), found, wanted, bool(strain[i] <= 1)))
     return findings
 
@@ -160,9 +221,15 @@ def _compare(ours: _Side, exact: _Side, mean_energy: float) -> list[Finding]:
 def _moments(side: _Side, features: Any, paired: Any) -> tuple[Floats, Floats, float]:
     """The weighted mean of each feature, the variance of that mean, and the range of the features."""
     sums, low, high = np.zeros((3, 1)), np.inf, -np.inf
-    for rows in np.array_split(np.arange(len(side.spins)), min(len(side.spins), side.spins.size // 2**21 + 1)):
+    for rows in np.array_split(
+        np.arange(len(side.spins)), min(len(side.spins), side.spins.size // 2**21 + 1)
+    ):
         share = side.shares[rows]
-        values = 1.0 * (features(side.spins[rows], side.scalars[:, rows]) if features else side.spins[rows, :_PAIRED].T)
+        values = 1.0 * (
+            features(side.spins[rows], side.scalars[:, rows])
+            if features
+            else side.spins[rows, :_PAIRED].T
+        )
         low, high = min(low, values.min()), max(high, values.max())
         if features:
             sums = sums + [values @ share, values @ share**2, values**2 @ share**2]
@@ -180,24 +247,39 @@ def _histograms(values: Floats, shares: Floats, exact: Floats) -> Floats:
     step = max(np.diff(levels).min() if len(levels) > 1 else 1, np.ptp(levels) / 1e6)
     width = step * np.ceil((np.ptp(levels) / step + 1) / 40)
     edges = np.arange(levels[0] - step / 2, levels[-1] + width, width)
-    counts = np.histogram(values, edges, weights=shares)[0], np.histogram(exact, edges)[0] / len(exact)
+    counts = (
+        np.histogram(values, edges, weights=shares)[0],
+        np.histogram(exact, edges)[0] / len(exact),
+    )
     return np.array([edges[:-1] + width / 2, *counts])
 
 
 def _as_spins(value: Any, n: int) -> Spins:
     array = check.numbers("spins", value, "an array of ±1, of 0/1 or of booleans", kinds="biuf")
     if array.ndim < 2 or not len(array) or array[0].size != n:
-        raise ValueError(f"spins must hold one or more samples of {n} spins, flat or shaped, got shape {array.shape}")
+        raise ValueError(
+            f"spins must hold one or more samples of {n} spins, flat or shaped, got shape {array.shape}"
+        )
     array = array.reshape(-1, n)
     if (array == 0).any() and not np.isin(array, (0, 1)).all():
-        raise ValueError(f"spins must hold only ±1 or only 0 and 1, got 0 and {array[~np.isin(array, (0, 1))][0]}")
-    return check.spins(np.where(array, np.int8(1), np.int8(-1)) if (array == 0).any() else 1 * array, n)
+        raise ValueError(
+            f"spins must hold only ±1 or only 0 and 1, got 0 and {array[~np.isin(array, (0, 1))][0]}"
+        )
+    return check.spins(
+        np.where(array, np.int8(1), np.int8(-1)) if (array == 0).any() else 1 * array, n
+    )
 
 
 def _shares(log_weights: Any, size: int) -> Floats:
-    logs = np.zeros(size) if log_weights is None else check.numbers("log_weights", log_weights, "an array of numbers")
+    logs = (
+        np.zeros(size)
+        if log_weights is None
+        else check.numbers("log_weights", log_weights, "an array of numbers")
+    )
     if logs.size != size or logs.squeeze().ndim > 1:
-        raise ValueError(f"log_weights must hold one number for each of the {size} samples, got shape {logs.shape}")
+        raise ValueError(
+            f"log_weights must hold one number for each of the {size} samples, got shape {logs.shape}"
+        )
     if not np.isfinite(logs.max()):
         raise ValueError("log_weights must hold no NaN or +inf, and not only -inf")
     return softmax(logs.ravel().astype(float))

@@ -12,7 +12,9 @@ from .._compiled import kernel
 from ._shared import stretches
 from .chains import Chain, dense_move
 
-_TIME_UNIT = 2.0**100  # times are held in this unit, so that no step overflows before the result does
+_TIME_UNIT = (
+    2.0**100
+)  # times are held in this unit, so that no step overflows before the result does
 
 
 def log_single_step_time(chain: Chain, alive: slice) -> float:
@@ -35,7 +37,11 @@ def log_global_time(log_gibbs: Floats, log_proposal: Floats, start: int, alive: 
     """
     log_u = log_proposal - log_gibbs
     order = np.argsort(log_u)
-    log_u, log_gibbs, is_alive = log_u[order], log_gibbs[order], (alive.start <= order) & (order < alive.stop)
+    log_u, log_gibbs, is_alive = (
+        log_u[order],
+        log_gibbs[order],
+        (alive.start <= order) & (order < alive.stop),
+    )
     log_target = np.where(is_alive, -np.inf, log_gibbs)
     below = np.logaddexp.accumulate(log_target + log_u)
     above = np.logaddexp.accumulate(log_target[::-1])[::-1]

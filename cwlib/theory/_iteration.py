@@ -16,7 +16,9 @@ from .._compiled import kernel
 from ._shared import stretches
 from .chains import Chain
 
-_TAIL = 60.0  # states this many e-folds less likely than the start, in the outer tails, are walled off
+_TAIL = (
+    60.0  # states this many e-folds less likely than the start, in the outer tails, are walled off
+)
 _EPSILON = float(np.finfo(float).eps)
 
 
@@ -34,10 +36,16 @@ def certified_time(chain: Chain, alive: slice, tolerance: float) -> float | None
     down[0] = up[-1] = 0
     start, alive = chain.start - low, slice(max(alive.start - low, 0), min(alive.stop, high) - low)
     size, mirror = alive.stop - alive.start, len(relative) - 1 - low - np.arange(low, high)
-    flip = np.zeros(high - low) if chain.flip is None else chain.flip[low:high] * (mirror >= 0) * (mirror < high - low)
+    flip = (
+        np.zeros(high - low)
+        if chain.flip is None
+        else chain.flip[low:high] * (mirror >= 0) * (mirror < high - low)
+    )
 
     sweeps = Sweeps(log_gibbs, down, up, chain.steps)
-    jump = None if chain.log_proposal is None else GlobalStep(log_gibbs, chain.log_proposal[low:high])
+    jump = (
+        None if chain.log_proposal is None else GlobalStep(log_gibbs, chain.log_proposal[low:high])
+    )
 
     def decrease(times: Floats, sweep: Callable[[Floats], Floats]) -> tuple[Floats, Floats]:
         """(1 - Q) times, and the change that the sweeps alone make."""
@@ -51,19 +59,27 @@ def certified_time(chain: Chain, alive: slice, tolerance: float) -> float | None
 
     # With B = steps (1 - L) and acceptance a, 1 - Q is roughly (a + B) / (1 + B), which is easy to invert.
     # A flip counts as accepted in one direction only, as the way back undoes it.
-    acceptance = np.maximum(flip * (chain.totals[low:high] < 0), 0 if jump is None else jump.acceptance)[alive]
+    acceptance = np.maximum(
+        flip * (chain.totals[low:high] < 0), 0 if jump is None else jump.acceptance
+    )[alive]
     factors = _factorize(chain.steps * down[alive], chain.steps * up[alive], acceptance)
 
     def precondition(residual: Floats) -> Floats:
         return residual + (1 - acceptance) * _substitute(residual, factors)
 
-    operator = LinearOperator((size, size), lambda x: decrease(precondition(x), sweeps.quick_change)[0], dtype=float)
+    operator = LinearOperator(
+        (size, size), lambda x: decrease(precondition(x), sweeps.quick_change)[0], dtype=float
+    )
     times, residual, last = np.zeros(size), np.ones(size), np.inf
-    if not _substitute(residual, factors).max() * _EPSILON < 1:  # too long a time for any residual to resolve
+    if (
+        not _substitute(residual, factors).max() * _EPSILON < 1
+    ):  # too long a time for any residual to resolve
         return None
     while True:
         goal = max(tolerance / 4, 1e-11 * np.linalg.norm(residual))
-        times += precondition(gmres(operator, residual, rtol=0, atol=goal, restart=60, maxiter=1)[0])
+        times += precondition(
+            gmres(operator, residual, rtol=0, atol=goal, restart=60, maxiter=1)[0]
+        )
         lost, local = decrease(times, sweeps.change)
         residual = 1 - lost
         rounding = _EPSILON * (chain.steps * np.abs(local).max() + 100 * np.abs(times).max())
@@ -102,7 +118,9 @@ class Sweeps:
         self._series = None
         if self._pieces < steps / 400:
             length = steps // self._pieces
-            degree = np.arange(length % 2, min(length, int(slope * length + 8 * math.sqrt(length))) + 1, 2)
+            degree = np.arange(
+                length % 2, min(length, int(slope * length + 8 * math.sqrt(length))) + 1, 2
+            )
             logs = np.append(0, np.cumsum(np.log((length - degree[:-1]) / (length + degree[1:]))))
             self._series = np.zeros(degree[-1] + 1)
             self._series[degree] = np.exp(logs) * np.where(degree > 0, 2, 1)
@@ -126,7 +144,9 @@ class Sweeps:
 
 
 @kernel
-def _accepted_sum(values: Floats, order: NDArray[np.intp], proposal: Floats, decay: Floats) -> Floats:
+def _accepted_sum(
+    values: Floats, order: NDArray[np.intp], proposal: Floats, decay: Floats
+) -> Floats:
     """Sum over j of q_j min(1, w_j / w_i) values_j."""
     size = len(order)
     result, running = np.empty(size), 0.0
@@ -141,7 +161,9 @@ def _accepted_sum(values: Floats, order: NDArray[np.intp], proposal: Floats, dec
 
 
 @kernel
-def _stepwise_change(values: Floats, old: Floats, down: Floats, stay: Floats, up: Floats, steps: int) -> Floats:
+def _stepwise_change(
+    values: Floats, old: Floats, down: Floats, stay: Floats, up: Floats, steps: int
+) -> Floats:
     # Carrying the change instead of the values keeps rounding small when the values are long times.
     size = len(values)
     first = np.zeros(size)
@@ -178,7 +200,12 @@ def _factorize(down: Floats, up: Floats, loss: Floats) -> Floats:
     for i in range(len(up)):
         lost = loss[i] + down[i] * leak
         pivot = lost + up[i]
-        factors[0, i], factors[1, i], factors[2, i], leak = 1 / pivot, down[i] / pivot, up[i] / pivot, lost / pivot
+        factors[0, i], factors[1, i], factors[2, i], leak = (
+            1 / pivot,
+            down[i] / pivot,
+            up[i] / pivot,
+            lost / pivot,
+        )
     return factors
 
 

@@ -38,7 +38,9 @@ class Counts:
 
     def cross_entropy(self, weights: Floats) -> float:
         field = 2 * weights[self.position] * self.size
-        return float(np.sum(self.agree * np.logaddexp(0, -field) + self.oppose * np.logaddexp(0, field)))
+        return float(
+            np.sum(self.agree * np.logaddexp(0, -field) + self.oppose * np.logaddexp(0, field))
+        )
 
 
 def half_law(pmf: Floats) -> tuple[Floats, float]:
@@ -52,7 +54,9 @@ def half_law(pmf: Floats) -> tuple[Floats, float]:
 
 
 @kernel
-def remove_spin(law: Floats, oppose: Floats, length: int, low: int, high: int, floor: float) -> tuple[int, int]:
+def remove_spin(
+    law: Floats, oppose: Floats, length: int, low: int, high: int, floor: float
+) -> tuple[int, int]:
     """Drop the last of `length` spins, in place; `oppose` gets the share in which that spin was down."""
     while law[low] < floor:
         law[low] = 0.0
@@ -85,7 +89,9 @@ def exact_counts(model: MeanField) -> Counts:
         size = position - 2.0 * np.arange(low, high)
         signs = np.where(size > 0, 2, 1)
         opposed = signs * oppose[low:high]
-        columns.append((np.full(high - low, position), size, signs * law[low:high] - opposed, opposed))
+        columns.append(
+            (np.full(high - low, position), size, signs * law[low:high] - opposed, opposed)
+        )
     return Counts(n, *(np.concatenate(column) for column in zip(*columns, strict=True)))
 
 
@@ -135,7 +141,10 @@ def fit_spin(
     for step in range(1, 100_000):
         logit = 2 * (weight * totals + bias)
         odds = np.exp(-np.abs(logit))
-        is_up, is_down = np.where(logit > 0, 1, odds) / (1 + odds), np.where(logit > 0, odds, 1) / (1 + odds)
+        is_up, is_down = (
+            np.where(logit > 0, 1, odds) / (1 + odds),
+            np.where(logit > 0, odds, 1) / (1 + odds),
+        )
         pull, curvature = up * is_down - down * is_up, (up + down) * is_up * is_down
         # Measured from the heaviest sum, the slope keeps its digits even if all the others are 1e-280 as likely.
         centred = totals - totals[curvature.argmax()]
@@ -145,7 +154,10 @@ def fit_spin(
         # Curvature rises only as a logit nears 0, and at most e-fold per unit, so this share always lowers the loss.
         largest, inward = np.abs(change).max(), max(1.0, (-np.sign(logit) * change).max())
         share = min(1.0, (0.5 + np.log1p(inward)) / inward, 20 / largest)
-        weight, bias = weight + share * slope / 2, bias + share * (change[0] - slope * totals[0]) / 2
+        weight, bias = (
+            weight + share * slope / 2,
+            bias + share * (change[0] - slope * totals[0]) / 2,
+        )
         if largest < 1e-6 or (pull * change).sum() < enough:
             return weight, bias, step
     raise ArithmeticError("the best weights and biases did not converge")

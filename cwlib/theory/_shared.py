@@ -12,7 +12,9 @@ _WORK = 50_000_000
 
 def require_mean_field(model: object, name: str = "model") -> None:
     if not isinstance(model, MeanField):
-        raise TypeError(f"{name} must be a CurieWeiss or a PSpin, which are mean-field, got {type(model).__name__}")
+        raise TypeError(
+            f"{name} must be a CurieWeiss or a PSpin, which are mean-field, got {type(model).__name__}"
+        )
 
 
 def stretches(count: int, work: int) -> Iterator[tuple[int, int]]:
@@ -25,4 +27,6 @@ def product(left: Floats, right: Floats) -> Floats:
     """A matrix product that can be interrupted."""
     if left.size * 50 < _WORK:
         return left @ right
-    return np.vstack([left[start:stop] @ right for start, stop in stretches(len(left), 1 + right.size // 64)])
+    return np.vstack(
+        [left[start:stop] @ right for start, stop in stretches(len(left), 1 + right.size // 64)]
+    )

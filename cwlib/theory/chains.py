@@ -43,11 +43,22 @@ class Chain:
 
 
 def build_chain(
-    model: MeanField, made: ShallowMade | None, sweeps: int, signed: bool, flip: bool = False, dense: bool = False
+    model: MeanField,
+    made: ShallowMade | None,
+    sweeps: int,
+    signed: bool,
+    flip: bool = False,
+    dense: bool = False,
 ) -> Chain:
     check_pair(model, made)
-    folded = not check.flag("signed", signed) and model.symmetric and (made is None or not made._biased)
-    n = check.integer("model.n", model.n, 2, (MAX_DENSE_STATES - 1) * (1 + folded)) if dense else model.n
+    folded = (
+        not check.flag("signed", signed) and model.symmetric and (made is None or not made._biased)
+    )
+    n = (
+        check.integer("model.n", model.n, 2, (MAX_DENSE_STATES - 1) * (1 + folded))
+        if dense
+        else model.n
+    )
     steps, flip = n * check.sweeps(sweeps, made, "made"), check.flag("flip", flip)
     totals, log_accept = np.arange(-n, n + 1, 2), log_flip_acceptance(model)
     picked = np.array([n - totals, n + totals]) / (2 * n)
@@ -68,7 +79,12 @@ def build_chain(
 
 
 def transition_matrix(
-    model: MeanField, *, made: ShallowMade | None = None, sweeps: int = 1, signed: bool = False, flip: bool = False
+    model: MeanField,
+    *,
+    made: ShallowMade | None = None,
+    sweeps: int = 1,
+    signed: bool = False,
+    flip: bool = False,
 ) -> Floats:
     r"""The matrix of one move, with the arguments of :func:`first_passage_time`.
 
@@ -86,7 +102,12 @@ def transition_matrix(
 
 
 def relaxation_time(
-    model: MeanField, *, made: ShallowMade | None = None, sweeps: int = 1, signed: bool = False, flip: bool = False
+    model: MeanField,
+    *,
+    made: ShallowMade | None = None,
+    sweeps: int = 1,
+    signed: bool = False,
+    flip: bool = False,
 ) -> float:
     r"""The number of moves :math:`-1 / \log |\lambda_2|` in which the slowest mode decays by a factor e.
 
@@ -103,7 +124,9 @@ def relaxation_time(
         chain, repeats = replace(chain, steps=1), chain.steps
     with np.errstate(all="ignore"):  # a time beyond the range of a float overflows
         if chain.flip is None and chain.log_proposal is not None and not chain.steps:
-            rate = -np.log1p(-np.exp(min(0, (chain.log_proposal - chain.log_gibbs).min())))  # 1 - λ is the least q / P
+            rate = -np.log1p(
+                -np.exp(min(0, (chain.log_proposal - chain.log_gibbs).min()))
+            )  # 1 - λ is the least q / P
         else:
             rate = _slowest_rate(_factors(chain), chain.log_gibbs)
         return float(1 / (rate * repeats)) if rate < 27 else 0.0
@@ -129,8 +152,12 @@ def _slowest_rate(factors: list[Floats], log_gibbs: Floats) -> np.float64:
     gap = 1 / _leading_eigenvalue(visits - np.outer(root, root @ visits)) / scale
     if abs(gap) < 0.05:
         return np.float64(-np.log1p(abs(gap) ** 2 - 2 * gap.real) / 4)
-    move = reduce(product, (np.sqrt(factor) * np.sqrt(factor.T) for factor in factors))  # each is reversible
-    return np.float64(-np.log(abs(_leading_eigenvalue(move - np.outer(root, root @ move) / (root @ root)))))
+    move = reduce(
+        product, (np.sqrt(factor) * np.sqrt(factor.T) for factor in factors)
+    )  # each is reversible
+    return np.float64(
+        -np.log(abs(_leading_eigenvalue(move - np.outer(root, root @ move) / (root @ root))))
+    )
 
 
 def _visits(moves: Floats, exits: Floats) -> Floats:
@@ -147,7 +174,9 @@ def _visits(moves: Floats, exits: Floats) -> Floats:
 def _leading_eigenvalue(matrix: Floats) -> complex:
     if len(matrix) < 200:
         return complex(max(np.linalg.eigvals(matrix), key=abs))
-    return complex(eigs(matrix, 1, v0=np.sin(np.arange(len(matrix)) ** 2.0), ncv=60, tol=1e-13)[0][0])
+    return complex(
+        eigs(matrix, 1, v0=np.sin(np.arange(len(matrix)) ** 2.0), ncv=60, tol=1e-13)[0][0]
+    )
 
 
 def _factors(chain: Chain) -> list[Floats]:
@@ -155,7 +184,9 @@ def _factors(chain: Chain) -> list[Floats]:
     if chain.log_proposal is not None:
         factors.append(_global_step(chain.log_gibbs, chain.log_proposal))
     if chain.steps:
-        sweeps = step = np.diag(chain.stay) + np.diag(chain.up[:-1], 1) + np.diag(chain.down[1:], -1)
+        sweeps = step = (
+            np.diag(chain.stay) + np.diag(chain.up[:-1], 1) + np.diag(chain.down[1:], -1)
+        )
         for bit in bin(chain.steps)[3:]:
             sweeps = reduce(product, [sweeps, sweeps] + [step] * int(bit))
         factors.append(sweeps / sweeps.sum(axis=1, keepdims=True))

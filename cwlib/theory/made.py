@@ -16,7 +16,9 @@ from ..models.mean_field import MeanField
 from ._prefixes import exact_counts, signed_laws
 from ._shared import require_mean_field, stretches
 
-_TABULATED = 1024  # spins whose conditional probabilities are looked up; the table grows as the square
+_TABULATED = (
+    1024  # spins whose conditional probabilities are looked up; the table grows as the square
+)
 _BLOCK = 64
 
 
@@ -44,18 +46,30 @@ class ShallowMade:
 
     def __init__(self, weights: ArrayLike, biases: ArrayLike | None = None) -> None:
         weights = check.weights(weights)
-        biases = np.zeros(len(weights)) if biases is None else check.numbers("biases", biases, "a list of numbers")
+        biases = (
+            np.zeros(len(weights))
+            if biases is None
+            else check.numbers("biases", biases, "a list of numbers")
+        )
         if biases.shape != weights.shape:
-            raise ValueError(f"biases must have one entry per spin ({len(weights)}), got shape {biases.shape}")
+            raise ValueError(
+                f"biases must have one entry per spin ({len(weights)}), got shape {biases.shape}"
+            )
         if not ((sizes := np.abs(biases.astype(float))) <= check.MAX_WEIGHT).all():
-            raise ValueError(f"biases must hold no NaN and lie within ±{check.MAX_WEIGHT:g}, got {sizes.max()}")
+            raise ValueError(
+                f"biases must hold no NaN and lie within ±{check.MAX_WEIGHT:g}, got {sizes.max()}"
+            )
         # An array over bytes cannot be made writeable again.
-        self._weights, self._biases = (np.frombuffer(x.astype(float).tobytes()) for x in (weights, biases))
+        self._weights, self._biases = (
+            np.frombuffer(x.astype(float).tobytes()) for x in (weights, biases)
+        )
         self._biased = bool(sizes.any())
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # A pickle holds writeable arrays, and may lack biases or hold tables of another layout.
-        vars(self).update({name: value for name, value in state.items() if name not in ("_tables", "_log_pmf")})
+        vars(self).update(
+            {name: value for name, value in state.items() if name not in ("_tables", "_log_pmf")}
+        )
         ShallowMade.__init__(self, state["_weights"], state.get("_biases"))
 
     def __repr__(self) -> str:
@@ -80,7 +94,14 @@ class ShallowMade:
         """Independent draws, made spin by spin: int8 ±1, of shape (size, n)."""
         size, rng = check.rows("size", size, self.n), check.generator(rng)
         spins = np.empty((size, self.n), dtype=np.int8)
-        over_rows(_sample, self.n, (spins, streams(rng, size)), self._weights, self._biases, self._tables[0])
+        over_rows(
+            _sample,
+            self.n,
+            (spins, streams(rng, size)),
+            self._weights,
+            self._biases,
+            self._tables[0],
+        )
         return spins
 
     def log_prob(self, spins: ArrayLike) -> Floats:
@@ -109,7 +130,9 @@ class ShallowMade:
         """The chance of an up spin, and the logs for up and (if biased) down, by position and earlier equal spins."""
         index = np.arange(min(self.n, _TABULATED))
         logits = (2 * self._weights[index, None] * (2 * index - index[:, None]))[None]
-        logs = log_expit(logits + np.outer([2, -2], self._biases[index])[..., None] if self._biased else logits)
+        logs = log_expit(
+            logits + np.outer([2, -2], self._biases[index])[..., None] if self._biased else logits
+        )
         return np.exp(logs[0]), logs
 
     @cached_property
@@ -122,7 +145,11 @@ class ShallowMade:
             with np.errstate(divide="ignore", invalid="ignore"):
                 # Summing from M = 0 outward keeps the rounding small where the probability is.
                 above = np.cumsum(np.log(ratios[middle:0:-1]))
-                below = -np.cumsum(np.log(ratios[middle + 1 : -1])) if self._biased else np.append([0] * (n % 2), above)
+                below = (
+                    -np.cumsum(np.log(ratios[middle + 1 : -1]))
+                    if self._biased
+                    else np.append([0] * (n % 2), above)
+                )
             logs = np.concatenate([below[::-1], [0], above])
         if not np.isfinite(logs).all():
             logs = _log_pmf_for_any_weights(self._weights, self._biases)
@@ -133,9 +160,16 @@ class ShallowMade:
     def _scatter(self) -> float:
         """The variance of log q over shuffles of the median draw, to second order in the spins' deviations from m."""
         n, weights, index = self.n, self._weights, np.arange(self.n)
-        m = 2 / n * np.searchsorted(self.magnetization_pmf().cumsum(), np.arange(0.5, 8)[:, None] / 8) - 1
+        m = (
+            2
+            / n
+            * np.searchsorted(self.magnetization_pmf().cumsum(), np.arange(0.5, 8)[:, None] / 8)
+            - 1
+        )
         mean = np.tanh(field := weights * index * m + self._biases)
-        pairs = weights - _later(weights**2 * (1 - mean**2))  # the coupling of each spin to every earlier one
+        pairs = weights - _later(
+            weights**2 * (1 - mean**2)
+        )  # the coupling of each spin to every earlier one
         pairs -= (pairs @ index / index.sum())[:, None]
         linear = n * (field + _later(weights * (m - mean))).var(axis=1)
         quadratic = pairs**2 @ index - (pairs * index + _later(pairs)).var(axis=1)
@@ -151,7 +185,9 @@ def check_pair(model: MeanField, made: ShallowMade | None) -> None:
     if made is not None:
         check.instance("made", made, ShallowMade)
         if made.n != model.n:
-            raise ValueError(f"made has {made.n} spins and model has {model.n}: the sizes must match")
+            raise ValueError(
+                f"made has {made.n} spins and model has {model.n}: the sizes must match"
+            )
 
 
 @kernel
@@ -167,7 +203,9 @@ def _sample(spins: Spins, stream: Streams, weights: Floats, biases: Floats, tabl
                 if site < len(table):
                     chance = table[site, up[row]]
                 else:
-                    chance = 1 / (1 + math.exp(-2 * (weights[site] * (2.0 * up[row] - site) + biases[site])))
+                    chance = 1 / (
+                        1 + math.exp(-2 * (weights[site] * (2.0 * up[row] - site) + biases[site]))
+                    )
                 is_up = uniform(seeds[row], site) < chance
                 group[row, site] = 2 * is_up - 1
                 up[row] += np.uint64(is_up)
@@ -178,13 +216,19 @@ def _log_prob(spins: Spins, logs: Floats, weights: Floats, biases: Floats, table
     (size, n), tabulated, up = spins.shape, tables.shape[1], tables[0]
     for row in range(size):
         total, log = 0, 0.0
-        if len(tables) == 1:  # by flip symmetry, only the number of earlier spins equal to this one matters
+        if (
+            len(tables) == 1
+        ):  # by flip symmetry, only the number of earlier spins equal to this one matters
             for site in range(tabulated):
                 log += up[site, np.uint64((site + total * spins[row, site]) >> 1)]
                 total += spins[row, site]
         else:
             for site in range(tabulated):
-                log += tables[np.uint64(spins[row, site] < 0), site, np.uint64((site + total * spins[row, site]) >> 1)]
+                log += tables[
+                    np.uint64(spins[row, site] < 0),
+                    site,
+                    np.uint64((site + total * spins[row, site]) >> 1),
+                ]
                 total += spins[row, site]
         for site in range(tabulated, n):
             log -= np.logaddexp(0.0, -2 * (weights[site] * total + biases[site]) * spins[row, site])
@@ -193,7 +237,9 @@ def _log_prob(spins: Spins, logs: Floats, weights: Floats, biases: Floats, table
 
 
 @kernel
-def _neighbour_ratios(ratio: Floats, weights: Floats, biases: Floats, biased: bool, start: int, stop: int) -> None:
+def _neighbour_ratios(
+    ratio: Floats, weights: Floats, biases: Floats, biased: bool, start: int, stop: int
+) -> None:
     """Add spins to p(d - 1) / p(d) for d down spins, which unlike p does not underflow. Half will do if unbiased."""
     follow, odds, growth = np.empty((3, stop + 1))
     powers = np.empty(_BLOCK)
@@ -224,5 +270,8 @@ def _log_pmf_for_any_weights(weights: Floats, biases: Floats) -> Floats:
     logs = np.zeros(1)
     for length, weight in enumerate(weights):
         logit = 2 * (weight * np.arange(-length, length + 1, 2) + biases[length])
-        logs = np.logaddexp(np.append(-np.inf, logs + log_expit(logit)), np.append(logs + log_expit(-logit), -np.inf))
+        logs = np.logaddexp(
+            np.append(-np.inf, logs + log_expit(logit)),
+            np.append(logs + log_expit(-logit), -np.inf),
+        )
     return logs

@@ -80,11 +80,15 @@ def first_passage_time(
     time = _time(model, build_chain(model, made, sweeps, signed, flip), target, signed)
     if made is not None and time > 0 and made._scatter > _MAX_SCATTER:
         text = f"log q has a variance of {made._scatter:.2g} at fixed m, so real spins may be far slower than this time"
-        warnings.warn(f"{text}; measure them with simulate_first_passage", ChainWarning, stacklevel=2)
+        warnings.warn(
+            f"{text}; measure them with simulate_first_passage", ChainWarning, stacklevel=2
+        )
     return time
 
 
-def single_step_passage_time(model: MeanField, target: float, *, signed: bool = False, flip: bool = False) -> float:
+def single_step_passage_time(
+    model: MeanField, target: float, *, signed: bool = False, flip: bool = False
+) -> float:
     """The mean number of single Metropolis steps to reach `target`, tested after each one.
 
     The arguments are those of :func:`first_passage_time`, with one step as a move. Without `flip` the cost is O(n).
@@ -125,12 +129,20 @@ def cost_ratio(
     check.instance("made", made, ShallowMade)
     if against not in ("global", "local"):
         raise ValueError(f"against must be 'global' or 'local', got {against!r:.80}")
-    training, sweeps = check.real("training_steps", training_steps, 0, 1e18), check.sweeps(sweeps, made, "made")
+    training, sweeps = (
+        check.real("training_steps", training_steps, 0, 1e18),
+        check.sweeps(sweeps, made, "made"),
+    )
     mixed = first_passage_time(model, target, made=made, sweeps=sweeps, signed=signed, flip=flip)
     if mixed == 0:
-        raise ValueError(f"target must lie beyond the start for the costs to have a ratio, got {target}")
+        raise ValueError(
+            f"target must lie beyond the start for the costs to have a ratio, got {target}"
+        )
     if against == "global":
-        alone = first_passage_time(model, target, made=made, sweeps=0, signed=signed, flip=flip) + training
+        alone = (
+            first_passage_time(model, target, made=made, sweeps=0, signed=signed, flip=flip)
+            + training
+        )
     else:
         alone = first_passage_time(model, target, signed=signed, flip=flip)
     if math.isinf(mixed) and math.isinf(alone):
@@ -139,14 +151,19 @@ def cost_ratio(
 
 
 def _time(model: MeanField, chain: Chain, target: float, signed: bool) -> float:
-    alive, states = chain.short_of(check.threshold(target, model.n, signed), signed), len(chain.totals)
+    alive, states = (
+        chain.short_of(check.threshold(target, model.n, signed), signed),
+        len(chain.totals),
+    )
     if not alive.start <= chain.start < alive.stop:
         return 0.0
     local = chain.flip is None and chain.log_proposal is None
     if local and chain.steps == 1:
         return _exp(log_single_step_time(chain, alive))
     if chain.flip is None and chain.log_proposal is not None and chain.steps == 0:
-        return max(1.0, _exp(log_global_time(chain.log_gibbs, chain.log_proposal, chain.start, alive)))
+        return max(
+            1.0, _exp(log_global_time(chain.log_gibbs, chain.log_proposal, chain.start, alive))
+        )
     # A lesser well can be entered too rarely, and left too slowly, for a float to hold either number.
     unequal = not model.symmetric and model.beta > 0
     if states > _FEW_STATES or unequal:
@@ -154,7 +171,9 @@ def _time(model: MeanField, chain: Chain, target: float, signed: bool) -> float:
             return time
         # Two lower bounds: no move is in the target more often than P(target) / P(start), and
         # testing the target after every step can only find it sooner.
-        least = chain.log_gibbs[chain.start] - log_sum(np.delete(chain.log_gibbs, alive)) - math.log(2)
+        least = (
+            chain.log_gibbs[chain.start] - log_sum(np.delete(chain.log_gibbs, alive)) - math.log(2)
+        )
         if local:
             least = max(least, log_single_step_time(chain, alive) - math.log(chain.steps))
         if least > _LOG_LARGEST:

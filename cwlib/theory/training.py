@@ -64,7 +64,9 @@ class CrossEntropy:
         """Gradient descent from zero, with one rate or one per weight. Row t holds the weights after t steps."""
         history, rates = empty_history(steps, self.n), check.rates(rate, self.n)
         for step in range(1, len(history)):
-            history[step] = bounded(history[step - 1] - rates * _gradient(self._counts, history[step - 1]))
+            history[step] = bounded(
+                history[step - 1] - rates * _gradient(self._counts, history[step - 1])
+            )
         return history
 
     def largest_rate(self) -> float:
@@ -74,13 +76,17 @@ class CrossEntropy:
         """
         counts = self._counts
         pull = -_gradient(counts, np.zeros(self.n))
-        if not (counts.per_weight(counts.size * (counts.agree + counts.oppose)) > 2 * np.abs(pull))[pull != 0].any():
+        if not (counts.per_weight(counts.size * (counts.agree + counts.oppose)) > 2 * np.abs(pull))[
+            pull != 0
+        ].any():
             return np.inf
 
         def overshoots(rate: float) -> bool:
             return bool(((pull - _gradient(counts, rate * pull)) * np.sign(pull) < 0).any())
 
-        low = high = 2 / _hessian(counts, np.zeros(self.n)).max()  # exact for a quadratic loss, and never too large
+        low = high = (
+            2 / _hessian(counts, np.zeros(self.n)).max()
+        )  # exact for a quadratic loss, and never too large
         while not overshoots(high):
             low, high = high, 2 * high
         while high - low > 1e-6 * high:
@@ -141,11 +147,19 @@ class ShallowNetwork:
 
     _biases = False  # for pickles that lack it
 
-    def __init__(self, n: int, steps: int | None = None, rate: ArrayLike | None = None, biases: bool = False) -> None:
+    def __init__(
+        self, n: int, steps: int | None = None, rate: ArrayLike | None = None, biases: bool = False
+    ) -> None:
         n = check.integer("n", n, 2, MAX_COUNTED_N)
         if (steps is None) != (rate is None):
-            raise ValueError("steps and rate go together: give both for gradient descent, or neither")
-        self._descent = None if rate is None else (check.integer("steps", steps, 0, 10**9), check.rates(rate, n))
+            raise ValueError(
+                "steps and rate go together: give both for gradient descent, or neither"
+            )
+        self._descent = (
+            None
+            if rate is None
+            else (check.integer("steps", steps, 0, 10**9), check.rates(rate, n))
+        )
         self._biases, self.made = check.flag("biases", biases), ShallowMade(np.zeros(n))
 
     def sample(self, size: int, rng: Seed = None) -> Spins:
@@ -167,7 +181,9 @@ class ShallowNetwork:
                 slopes = _slopes(counts, weights, biases[counts.position] if self._biases else 0.0)
                 weights = bounded(weights - rates * counts.per_weight(counts.size * slopes))
                 if self._biases:
-                    biases = bounded(biases - np.append(rates[1], rates[1:]) * counts.per_weight(slopes))
+                    biases = bounded(
+                        biases - np.append(rates[1], rates[1:]) * counts.per_weight(slopes)
+                    )
         elif self._biases:
             weights, biases, steps = _newton_with_biases(counts, 1 / len(spins), self.made)
         else:
@@ -182,7 +198,9 @@ def empty_history(steps: int, n: int) -> Floats:
 
 def bounded(weights: Floats) -> Floats:
     if not (np.abs(weights) <= check.MAX_WEIGHT).all():
-        raise ValueError(f"rate is too large: gradient descent took a weight beyond ±{check.MAX_WEIGHT:g}")
+        raise ValueError(
+            f"rate is too large: gradient descent took a weight beyond ±{check.MAX_WEIGHT:g}"
+        )
     return weights
 
 
@@ -199,7 +217,9 @@ def _gradient(counts: Counts, weights: Floats) -> Floats:
 
 def _hessian(counts: Counts, weights: Floats) -> Floats:
     odds = np.exp(-2 * np.abs(weights[counts.position]) * counts.size)
-    return counts.per_weight(4 * counts.size**2 * (counts.agree + counts.oppose) * odds / (1 + odds) ** 2)
+    return counts.per_weight(
+        4 * counts.size**2 * (counts.agree + counts.oppose) * odds / (1 + odds) ** 2
+    )
 
 
 def _with_prior(counts: Counts, strength: float, signs: tuple[int, ...]) -> Counts:
@@ -208,7 +228,10 @@ def _with_prior(counts: Counts, strength: float, signs: tuple[int, ...]) -> Coun
     index, share = np.arange(counts.n).repeat(len(signs)), strength / (2 * len(signs))
     slots = np.searchsorted(counts.position, index, "right")
     agree, oppose = np.insert([counts.agree, counts.oppose], slots, share, axis=1)
-    position, size = np.insert(counts.position, slots, index), np.insert(counts.size, slots, typical)
+    position, size = (
+        np.insert(counts.position, slots, index),
+        np.insert(counts.size, slots, typical),
+    )
     return Counts(counts.n, position, size, agree, oppose)
 
 
@@ -222,14 +245,22 @@ def _newton(counts: Counts) -> tuple[Floats, int]:
     return weights, steps
 
 
-def _newton_with_biases(counts: Counts, strength: float, last: ShallowMade) -> tuple[Floats, Floats, int]:
+def _newton_with_biases(
+    counts: Counts, strength: float, last: ShallowMade
+) -> tuple[Floats, Floats, int]:
     """All spins can step at once, so the cost is that of the slowest."""
-    counts = _with_prior(counts, strength, (-1, 1))  # with both signs, it fixes a line even if the data hold one sum
+    counts = _with_prior(
+        counts, strength, (-1, 1)
+    )  # with both signs, it fixes a line even if the data hold one sum
     ends = np.searchsorted(counts.position, np.arange(counts.n), "right")
     # The last fit is a start where it beats fair coins, and is not so certain as to leave no curvature to steer by.
     field = 2 * (last.weights[counts.position] * counts.size + last.biases[counts.position])
-    excess = (counts.agree + counts.oppose) * (np.logaddexp(0, field) - np.log(2)) - counts.agree * field
-    safe = (counts.per_weight(excess) < 0) & (np.abs(last.weights) * counts.size[ends - 1] + np.abs(last.biases) < 10)
+    excess = (counts.agree + counts.oppose) * (
+        np.logaddexp(0, field) - np.log(2)
+    ) - counts.agree * field
+    safe = (counts.per_weight(excess) < 0) & (
+        np.abs(last.weights) * counts.size[ends - 1] + np.abs(last.biases) < 10
+    )
     columns = (np.split(column, ends[:-1]) for column in (counts.size, counts.agree, counts.oppose))
     spins = zip(*columns, last.weights * safe, last.biases * safe, strict=True)
     weights, biases, steps = np.array([fit_spin(*spin, 1e-3 * strength) for spin in spins]).T

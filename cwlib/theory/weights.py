@@ -39,7 +39,9 @@ def optimal_made(model: MeanField) -> ShallowMade:
         second, first = np.partition(np.minimum(up, down), -2)[-2:]
         kept = np.maximum(up, down) > second - 80
         laws = totals[kept], np.exp(up[kept] - first), np.exp(down[kept] - first)
-        weights[site], biases[site], _ = fit_spin(*laws, weights[site + 1], biases[site + 1], -np.inf)
+        weights[site], biases[site], _ = fit_spin(
+            *laws, weights[site + 1], biases[site + 1], -np.inf
+        )
     return ShallowMade(weights[:-1], biases[:-1])
 
 
@@ -54,7 +56,9 @@ def optimal_weights(model: MeanField) -> Floats:
     [0.0, 0.3956, 0.3068, 0.25]
     """
     correlation = _symmetric_correlation(model)
-    if correlation < 1e-100:  # first order is exact to rounding, and the solver's products could underflow
+    if (
+        correlation < 1e-100
+    ):  # first order is exact to rounding, and the solver's products could underflow
         return approximate_weights(model)
     return _solve(model.magnetization_pmf(), correlation)
 
@@ -86,14 +90,20 @@ def infinite_size_weights(beta: float, count: int) -> Floats:
     if magnetization == 0:
         return np.zeros(count)
     field = float(beta) * magnetization
-    logs = log_binomials(count) + field * np.arange(-count, count + 1, 2) - count * np.logaddexp(field, -field)
+    logs = (
+        log_binomials(count)
+        + field * np.arange(-count, count + 1, 2)
+        - count * np.logaddexp(field, -field)
+    )
     return _solve((np.exp(logs) + np.exp(logs[::-1])) / 2, magnetization**2)
 
 
 def _symmetric_correlation(model: MeanField) -> float:
     require_mean_field(model)
     if not model.symmetric:
-        raise ValueError(f"model must be symmetric for weights alone to fit it, got {model}; use optimal_made")
+        raise ValueError(
+            f"model must be symmetric for weights alone to fit it, got {model}; use optimal_made"
+        )
     return model.correlation()
 
 
@@ -101,13 +111,22 @@ def _solve(pmf: Floats, correlation: float) -> Floats:
     (law, floor), n = half_law(pmf), len(pmf) - 1
     weights, window = np.zeros(n), (0, n // 2 + 1)
     for start, stop in stretches(n - 1, n):
-        window = _solve_backward(weights, law, floor, correlation, *window, n - 1 - start, n - 1 - stop)
+        window = _solve_backward(
+            weights, law, floor, correlation, *window, n - 1 - start, n - 1 - stop
+        )
     return weights
 
 
 @summing_kernel
 def _solve_backward(
-    weights: Floats, law: Floats, floor: float, correlation: float, low: int, high: int, start: int, stop: int
+    weights: Floats,
+    law: Floats,
+    floor: float,
+    correlation: float,
+    low: int,
+    high: int,
+    start: int,
+    stop: int,
 ) -> tuple[int, int]:
     n, oppose = len(weights), np.empty_like(law)
     weight = weights[start + 1] if start < n - 1 else correlation / (1 + (n - 2) * correlation)
@@ -146,7 +165,10 @@ def _tanh_moments(law: Floats, largest: int, weight: float) -> tuple[float, floa
         offset, offset_complement = tanh[_BLOCK - len(block) :], complement[_BLOCK - len(block) :]
         for i in range(len(block)):
             scale, total = 1 / (1 + base * offset[i]), float(top - 2 * i)
-            value, missing = (base + offset[i]) * scale, base_complement * offset_complement[i] * scale
+            value, missing = (
+                (base + offset[i]) * scale,
+                base_complement * offset_complement[i] * scale,
+            )
             pull += block[i] * total * value
             rest += block[i] * total * missing
             slope += block[i] * total * total * missing * (1 + value)

@@ -24,7 +24,8 @@ def judge(tmp_path, monkeypatch, shown):
     """Check the small book's claim with some parameters, and give the verdict."""
     monkeypatch.chdir(SmallBook(tmp_path).root / "book")
     monkeypatch.setattr(
-        "cwlib.book.chapter.display", lambda _, metadata: shown.append(metadata["claims"][0]["verdict"])
+        "cwlib.book.chapter.display",
+        lambda _, metadata: shown.append(metadata["claims"][0]["verdict"]),
     )
 
     def verdict(evidence, claim="double", **parameters):
@@ -49,7 +50,12 @@ def test_other_settings_give_neither_a_crash_nor_a_pass(judge, parameters):
 
 
 def test_a_check_must_reject_its_wrong_theory_with_finite_numbers(judge):
-    for wrong, verdict in [(2, "reproduced"), (1, "failed"), (np.nan, "failed"), (np.inf, "failed")]:
+    for wrong, verdict in [
+        (2, "reproduced"),
+        (1, "failed"),
+        (np.nan, "failed"),
+        (np.inf, "failed"),
+    ]:
         findings = [close("x", 1, 1), rejects("another x", close("x", 1, wrong))]
         assert judge(findings.copy, x=1) == verdict
     assert judge(lambda: [rejects("another x", close("x", 1, 2))], x=1) == "failed"
@@ -65,7 +71,9 @@ def test_verify_gives_a_check_the_chapters_variables(judge, shown):
 
     with pytest.raises(ValueError, match="claims/one.py must define the function double"):
         verify("double")
-    Path("claims/one.py").write_text("from cwlib.book import *\ndef double(y, goal=2):\n    yield close('y', y, goal)")
+    Path("claims/one.py").write_text(
+        "from cwlib.book import *\ndef double(y, goal=2):\n    yield close('y', y, goal)"
+    )
     assert (verify("double", y=2), verify("double", y=3), verify("double", x=2)) == (
         "reproduced",
         "failed",
@@ -81,8 +89,12 @@ def test_verify_gives_a_check_the_chapters_variables(judge, shown):
 def test_a_failed_verdict_is_unfolded():
     claim = _claims.Claim("a", "A.", "None.", verdict="confirmed")
     good, bad = claim.judged([close("x", 1, 1)]), claim.judged([close("x", 1, 2)])
-    assert _claims.folded([good]).startswith('<details class="verdicts"><summary>✓ 1 claim confirmed<')
-    assert '"verdicts" open><summary>✓ 2 claims confirmed · ✗ 1 claim failed<' in _claims.folded([good, bad, good])
+    assert _claims.folded([good]).startswith(
+        '<details class="verdicts"><summary>✓ 1 claim confirmed<'
+    )
+    assert '"verdicts" open><summary>✓ 2 claims confirmed · ✗ 1 claim failed<' in _claims.folded(
+        [good, bad, good]
+    )
 
 
 def test_a_setting_that_no_run_could_meet_stops_a_build(judge, monkeypatch):
@@ -141,7 +153,9 @@ def test_a_frame_keeps_nothing_of_the_one_before():
             axes.twinx().plot([1, 0])
             axes.figure.text(0.5, 0.5, "note")
 
-    frames = re.findall(r'src="(.*?)"', Explorer(draw, [0, 1, 0], "x", "Alt.", start=0).static_html())
+    frames = re.findall(
+        r'src="(.*?)"', Explorer(draw, [0, 1, 0], "x", "Alt.", start=0).static_html()
+    )
     assert frames[0] == frames[2] != frames[1]
 
 

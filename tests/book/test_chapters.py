@@ -31,7 +31,9 @@ def test_each_chapter_has_its_parts(name):
     prose, code = source(name, "markdown"), source(name, "code")
     assert re.match(r"# .*\n\n\*\*[^*]*\?\*\*", prose) and "## Summary" in prose and "Hint" in prose
     assert ".explore(" in code or "simulator(" in code
-    assert 2 <= sum("hide-cell" in cell.metadata.get("tags", []) for cell in cells(name, "code")) <= 4
+    assert (
+        2 <= sum("hide-cell" in cell.metadata.get("tags", []) for cell in cells(name, "code")) <= 4
+    )
     for parameter in defaults(NOTEBOOKS[name]):
         assert len(re.findall(rf"\b{parameter}\b", code)) > 1
 
@@ -45,18 +47,24 @@ def test_code_cells_are_short():
 def test_each_claim_is_checked_beside_its_statement_and_rejects_a_wrong_theory(name):
     assert "page.check(" not in source(name, "code")
     tree = ast.parse((ROOT / "book" / "claims" / f"{name}.py").read_text(encoding="utf-8"))
-    checks = {node.name: ast.unparse(node) for node in tree.body if isinstance(node, ast.FunctionDef)}
+    checks = {
+        node.name: ast.unparse(node) for node in tree.body if isinstance(node, ast.FunctionDef)
+    }
     for claim in _claims.load(ROOT / "book", name)[1]:
         assert "rejects(" in checks[claim.replace("-", "_")], claim
 
 
 def test_the_reference_lists_exactly_the_public_names():
-    listed = re.findall(r"\.\. auto\w+:: (\w+)", (ROOT / "book" / "api.md").read_text(encoding="utf-8"))
+    listed = re.findall(
+        r"\.\. auto\w+:: (\w+)", (ROOT / "book" / "api.md").read_text(encoding="utf-8")
+    )
     assert sorted(listed) == sorted(cw.__all__ + cw.networks.__all__ + book.__all__)
 
 
 def run_examples(page):
-    code = "\n".join(re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL))
+    code = "\n".join(
+        re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL)
+    )
     return subprocess.check_output(
         [sys.executable, "-X", "utf8", "-W", "error::RuntimeWarning", "-c", code], encoding="utf-8"
     )

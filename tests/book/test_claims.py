@@ -20,13 +20,21 @@ def weights_one_percent_off(patch):
 
 def no_hastings_factor_on_spins(patch):
     right = moves.draw
-    patch.setattr(moves, "draw", lambda proposal, size, n, rng: (right(proposal, size, n, rng)[0], np.zeros(size)))
+    patch.setattr(
+        moves,
+        "draw",
+        lambda proposal, size, n, rng: (right(proposal, size, n, rng)[0], np.zeros(size)),
+    )
     patch.setattr(moves, "log_prob", lambda proposal, spins: np.zeros(len(spins)))
 
 
 def no_hastings_factor_in_the_kernel(patch):
     right = chains._global_step
-    patch.setattr(chains, "_global_step", lambda log_gibbs, log_proposal: right(log_gibbs + log_proposal, log_proposal))
+    patch.setattr(
+        chains,
+        "_global_step",
+        lambda log_gibbs, log_proposal: right(log_gibbs + log_proposal, log_proposal),
+    )
 
 
 def wrong_beta_in_the_local_kernel(patch):
@@ -34,7 +42,9 @@ def wrong_beta_in_the_local_kernel(patch):
 
     def wrong(model, *move):
         other = right(cw.CurieWeiss(model.n, 1.01 * model.beta), *move)
-        return dataclasses.replace(right(model, *move), down=other.down, stay=other.stay, up=other.up)
+        return dataclasses.replace(
+            right(model, *move), down=other.down, stay=other.stay, up=other.up
+        )
 
     for module in (chains, passage):
         patch.setattr(module, "build_chain", wrong)

@@ -26,7 +26,9 @@ def needed_by(name, extras=()):
     """The installed distribution, and all that it needs."""
     yield (found := distribution(name))
     for need in map(Requirement, found.requires or []):
-        if not need.marker or any(need.marker.evaluate({"extra": extra}) for extra in ("", *extras)):
+        if not need.marker or any(
+            need.marker.evaluate({"extra": extra}) for extra in ("", *extras)
+        ):
             yield from needed_by(need.name, need.extras)
 
 
@@ -36,9 +38,14 @@ class Environment:
     def __init__(self, folder):
         self.folder, self.programs = folder, folder / "mön env" / "bin"
         self.variables = {
-            name: value for name, value in os.environ.items() if not name.startswith(("PYTHONP", "GITHUB_"))
+            name: value
+            for name, value in os.environ.items()
+            if not name.startswith(("PYTHONP", "GITHUB_"))
         }
-        self.variables |= {"PIP_NO_COMPILE": "0", "JUPYTER_DATA_DIR": str(folder)}  # pip reads 0 as "do not compile"
+        self.variables |= {
+            "PIP_NO_COMPILE": "0",
+            "JUPYTER_DATA_DIR": str(folder),
+        }  # pip reads 0 as "do not compile"
         self.variables["PATH"] = os.pathsep.join([str(self.programs), os.environ["PATH"]])
         subprocess.run([sys.executable, "-m", "venv", self.programs.parent], check=True)
         (borrowed := folder / "borrowed").mkdir()
@@ -51,7 +58,10 @@ class Environment:
 
     def run(self, program, *arguments, **variables):
         subprocess.run(
-            [self.programs / program, *arguments], cwd=self.folder, env=self.variables | variables, check=True
+            [self.programs / program, *arguments],
+            cwd=self.folder,
+            env=self.variables | variables,
+            check=True,
         )
 
     def build(self, *arguments):
@@ -60,24 +70,33 @@ class Environment:
 
 
 def test_a_wheel_carries_the_book_and_leaves_torch_alone(tmp_path):
-    subprocess.run([sys.executable, "-m", "build", "--outdir", tmp_path, ROOT], check=True, capture_output=True)
+    subprocess.run(
+        [sys.executable, "-m", "build", "--outdir", tmp_path, ROOT], check=True, capture_output=True
+    )
     environment = Environment(tmp_path)
     environment.run("pip", "install", "--quiet", next(tmp_path.glob("*.whl")))
     assert not list(environment.packages.glob("torch*"))
     report = environment.build("model", "-p", "seed", "1")
     assert report["totals"]["reproduced"] > 0 and len(report["claims"]) > 30
-    assert [chapter["name"] for chapter in report["chapters"] if chapter["seconds"]] == ["index", "model"]
+    assert [chapter["name"] for chapter in report["chapters"] if chapter["seconds"]] == [
+        "index",
+        "model",
+    ]
 
 
 def test_the_colab_notebook_installs_from_git_and_runs_on_colabs_versions(tmp_path):
     subprocess.run(["git", "clone", "--quiet", ROOT, clone := tmp_path / "repository"], check=True)
     subprocess.run(["git", "checkout", "--quiet", "-B", "trunk"], cwd=clone, check=True)
-    chapter = Notebook("model", "book/model", clone / "book/model.ipynb", read_notebooks(clone)[0]["model"], {})
+    chapter = Notebook(
+        "model", "book/model", clone / "book/model.ipynb", read_notebooks(clone)[0]["model"], {}
+    )
     Repository(ADDRESS, "trunk").write_colab_notebooks([chapter], tmp_path)
     (tmp_path / "_colab" / "book" / "model.ipynb").rename(tmp_path / "chapter.ipynb")
 
     environment = Environment(tmp_path)
-    environment.run("pip", "install", "--quiet", "nbclient", *(f"{name}=={x}" for name, x in COLAB.items()))
+    environment.run(
+        "pip", "install", "--quiet", "nbclient", *(f"{name}=={x}" for name, x in COLAB.items())
+    )
     local = {
         "GIT_CONFIG_COUNT": "1",
         "GIT_CONFIG_KEY_0": f"url.{clone.as_uri()}.insteadOf",
@@ -85,9 +104,19 @@ def test_the_colab_notebook_installs_from_git_and_runs_on_colabs_versions(tmp_pa
     }
     environment.run("python", "-c", RUN, **local, GIT_ALLOW_PROTOCOL="file", TMPDIR=str(tmp_path))
 
-    outputs = [output for cell in nbformat.read(tmp_path / "ran.ipynb", 4).cells for output in cell.get("outputs", [])]
-    verdicts = {claim["verdict"] for output in outputs for claim in output.get("metadata", {}).get("claims", [])}
+    outputs = [
+        output
+        for cell in nbformat.read(tmp_path / "ran.ipynb", 4).cells
+        for output in cell.get("outputs", [])
+    ]
+    verdicts = {
+        claim["verdict"]
+        for output in outputs
+        for claim in output.get("metadata", {}).get("claims", [])
+    }
     assert "reproduced" in verdicts and not verdicts & {"failed", "not checked"}
     kinds = {kind for output in outputs for kind in output.get("data", {})}
     assert {"image/png", "application/vnd.jupyter.widget-view+json"} <= kinds
-    assert all((environment.packages / f"{name}-{x}.dist-info").exists() for name, x in COLAB.items())
+    assert all(
+        (environment.packages / f"{name}-{x}.dist-info").exists() for name, x in COLAB.items()
+    )

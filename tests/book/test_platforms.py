@@ -16,7 +16,9 @@ from small_book import ROOT, SmallBook
 from cwlib._cores import usable_cores
 from cwlib.book.build.buttons import COLAB_BRANCH, Repository, find_repository
 
-needs_bash = pytest.mark.skipif(os.name == "nt" or not shutil.which("git"), reason="needs bash and git")
+needs_bash = pytest.mark.skipif(
+    os.name == "nt" or not shutil.which("git"), reason="needs bash and git"
+)
 WITHOUT_POSIX = """
 import os, signal, sys
 import numba, psutil, jupyter_client, sphinx.application
@@ -51,8 +53,12 @@ def test_threads_keep_within_the_affinity_and_the_quota(tmp_path, monkeypatch, f
 @needs_bash
 def test_binders_start_file_limits_every_pool_of_threads():
     path = os.pathsep.join([sysconfig.get_path("scripts"), os.environ["PATH"]])
-    lines = subprocess.check_output([ROOT / "start", "env"], env=os.environ | {"PATH": path}, text=True).splitlines()
-    assert {f"{pool}_NUM_THREADS={usable_cores()}" for pool in ("NUMBA", "OMP", "OPENBLAS", "MKL")} <= set(lines)
+    lines = subprocess.check_output(
+        [ROOT / "start", "env"], env=os.environ | {"PATH": path}, text=True
+    ).splitlines()
+    assert {
+        f"{pool}_NUM_THREADS={usable_cores()}" for pool in ("NUMBA", "OMP", "OPENBLAS", "MKL")
+    } <= set(lines)
 
 
 def test_a_build_needs_nothing_that_windows_lacks(tmp_path):
@@ -80,19 +86,33 @@ def test_make_objects_to_a_system_without_wheels(system, objection):
 
 
 def test_installing_replaces_neither_colabs_kernel_nor_a_newer_torch():
-    needs = map(Requirement, tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"])
+    needs = map(
+        Requirement, tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    )
     ranges = {need.name: need.specifier for need in needs}
-    assert "6.17.1" in ranges["ipykernel"] and "7.7.1" in ranges["ipywidgets"] and "2.14.1+cpu" in ranges["torch"]
+    assert (
+        "6.17.1" in ranges["ipykernel"]
+        and "7.7.1" in ranges["ipywidgets"]
+        and "2.14.1+cpu" in ranges["torch"]
+    )
 
 
 def test_no_workflow_that_runs_on_push_has_a_schedule():
-    triggers = [set(yaml.safe_load(path.read_text())[True]) for path in (ROOT / ".github" / "workflows").iterdir()]
-    assert sorted(map(sorted, (each & {"push", "schedule"} for each in triggers))) == [["push"], ["schedule"]]
+    triggers = [
+        set(yaml.safe_load(path.read_text())[True])
+        for path in (ROOT / ".github" / "workflows").iterdir()
+    ]
+    assert sorted(map(sorted, (each & {"push", "schedule"} for each in triggers))) == [
+        ["push"],
+        ["schedule"],
+    ]
 
 
 def test_the_option_overrides_the_address_from_github(monkeypatch):
     monkeypatch.setenv("GITHUB_REPOSITORY", "other/place")
-    assert find_repository("https://github.com/a/b.git", None) == Repository("https://github.com/a/b", "main")
+    assert find_repository("https://github.com/a/b.git", None) == Repository(
+        "https://github.com/a/b", "main"
+    )
 
 
 @needs_bash

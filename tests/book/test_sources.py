@@ -36,26 +36,50 @@ def test_claims_apply_at_the_committed_parameters(name):
 
 
 def test_every_figure_of_the_paper_has_a_claim():
-    places = " ".join(claim.place or "" for name in CHAPTERS for claim in _claims.load(ROOT / "book", name)[1].values())
+    places = " ".join(
+        claim.place or ""
+        for name in CHAPTERS
+        for claim in _claims.load(ROOT / "book", name)[1].values()
+    )
     assert {int(number) for number in re.findall(r"Fig\. (\d+)", places)} == set(range(1, 11))
 
 
 def test_binder_gets_what_the_package_needs():
     *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
-    assert pip == {"pip": ["-e ."]} and "python=3.11" in conda and PROJECT["requires-python"] == ">=3.11"
-    renamed = {entry.replace("pytorch-cpu", "torch").replace("matplotlib-base", "matplotlib") for entry in conda}
+    assert (
+        pip == {"pip": ["-e ."]}
+        and "python=3.11" in conda
+        and PROJECT["requires-python"] == ">=3.11"
+    )
+    renamed = {
+        entry.replace("pytorch-cpu", "torch").replace("matplotlib-base", "matplotlib")
+        for entry in conda
+    }
     assert renamed - {"python=3.11", "pip", "jupyterlab"} <= set(PROJECT["dependencies"])
     assert any(entry.startswith("pytorch-cpu") for entry in conda)
 
 
 def test_every_dependency_is_pinned_within_its_range():
     lines = (ROOT / "constraints.txt").read_text().splitlines()[1:]
-    pins = {canonicalize_name(name): version for name, version in (line.split("==") for line in lines)}
-    for requirement in map(Requirement, PROJECT["dependencies"] + PROJECT["optional-dependencies"]["dev"]):
+    pins = {
+        canonicalize_name(name): version for name, version in (line.split("==") for line in lines)
+    }
+    for requirement in map(
+        Requirement, PROJECT["dependencies"] + PROJECT["optional-dependencies"]["dev"]
+    ):
         assert pins[canonicalize_name(requirement.name)] in requirement.specifier
 
 
 def test_pytest_passes_over_no_folder_of_tests(pytestconfig):
-    folders = {folder.name for path in ROOT.glob("tests/**/test_*.py") for folder in path.relative_to(ROOT).parents}
+    folders = {
+        folder.name
+        for path in ROOT.glob("tests/**/test_*.py")
+        for folder in path.relative_to(ROOT).parents
+    }
     assert "build" in folders
-    assert not [x for x in folders for pattern in pytestconfig.getini("norecursedirs") if fnmatch(x, pattern)]
+    assert not [
+        x
+        for x in folders
+        for pattern in pytestconfig.getini("norecursedirs")
+        if fnmatch(x, pattern)
+    ]

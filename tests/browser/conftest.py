@@ -16,7 +16,9 @@ def lacking():
 
 @pytest.fixture(scope="package")
 def browser(lacking):
-    path = next(filter(None, map(shutil.which, ("chromium", "google-chrome", "chromium-browser"))), None)
+    path = next(
+        filter(None, map(shutil.which, ("chromium", "google-chrome", "chromium-browser"))), None
+    )
     if path is None:
         lacking("the browser tests need chromium on the PATH")
     with sync_playwright() as playwright:
@@ -40,8 +42,16 @@ def tab(browser, problems):
         context.route(lambda url: urlsplit(url).hostname != "127.0.0.1", refuse)
         page = context.new_page()
         page.on("pageerror", lambda error: problems.append(f"script error: {error}"))
-        page.on("console", lambda message: message.type == "error" and problems.append(message.text))
+        page.on(
+            "console", lambda message: message.type == "error" and problems.append(message.text)
+        )
         # Leaving a page aborts whatever it was still loading.
-        page.on("requestfailed", lambda x: "ABORTED" in x.failure or problems.append(f"failed request: {x.url}"))
-        page.on("response", lambda response: response.status >= 400 and problems.append(f"missing: {response.url}"))
+        page.on(
+            "requestfailed",
+            lambda x: "ABORTED" in x.failure or problems.append(f"failed request: {x.url}"),
+        )
+        page.on(
+            "response",
+            lambda response: response.status >= 400 and problems.append(f"missing: {response.url}"),
+        )
         yield page

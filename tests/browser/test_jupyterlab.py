@@ -15,7 +15,8 @@ def lab(browser, tmp_path):
     """The address of a chapter in a new JupyterLab, which keeps to its own folder and stays off the network."""
     shutil.copytree(ROOT / "book", tmp_path / "book")
     folders = {
-        name: str(tmp_path) for name in ("JUPYTER_RUNTIME_DIR", "JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "IPYTHONDIR")
+        name: str(tmp_path)
+        for name in ("JUPYTER_RUNTIME_DIR", "JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "IPYTHONDIR")
     }
     options = [
         "--ip=127.0.0.1",
@@ -40,7 +41,9 @@ def lab(browser, tmp_path):
 
 
 def test_a_chapter_runs_and_its_widget_is_live(tab, lab):
-    tab.set_viewport_size({"width": 1280, "height": 20_000})  # JupyterLab draws only the cells in view
+    tab.set_viewport_size(
+        {"width": 1280, "height": 20_000}
+    )  # JupyterLab draws only the cells in view
     tab.goto(lab)
     tab.get_by_text("| Idle").wait_for(timeout=120_000)
     tab.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
@@ -52,7 +55,9 @@ def test_a_chapter_runs_and_its_widget_is_live(tab, lab):
     verdicts.locator("summary").click(timeout=120_000)
     expect(verdicts.locator(".claim").first).to_be_visible()
     expect(verdicts.locator("summary")).to_contain_text("✓")
-    control = tab.locator("cw-simulator").get_by_role("slider").first  # JupyterLab has shortcuts on the arrow keys
+    control = (
+        tab.locator("cw-simulator").get_by_role("slider").first
+    )  # JupyterLab has shortcuts on the arrow keys
     before = control.get_attribute("aria-valuetext")
     control.press("ArrowUp")
     expect(control).not_to_have_attribute("aria-valuetext", before)

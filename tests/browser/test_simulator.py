@@ -94,12 +94,20 @@ def follows(batches, law):
 
 def mean_times(host, moves):
     host.evaluate(PLAY, moves)
-    return np.array(host.evaluate("host => host.player.scene.lanes.map(lane => [lane.mean, lane.error, lane.theory])"))
+    return np.array(
+        host.evaluate(
+            "host => host.player.scene.lanes.map(lane => [lane.mean, lane.error, lane.theory])"
+        )
+    )
 
 
-@pytest.mark.parametrize(("move", "training"), [("local", 0), ("global", "full"), ("global", 10), ("mixed", 3)])
+@pytest.mark.parametrize(
+    ("move", "training"), [("local", 0), ("global", "full"), ("global", 10), ("mixed", 3)]
+)
 def test_each_move_samples_the_exact_law(show, move, training):
-    host = show(output("moves"), f"moves.n=36&moves.beta=1.1&moves.move={move}&moves.training={training}")
+    host = show(
+        output("moves"), f"moves.n=36&moves.beta=1.1&moves.move={move}&moves.training={training}"
+    )
     batches = host.evaluate(BATCHES, [40, 4000])
     assert follows(batches, cw.CurieWeiss(36, 1.1).magnetization_pmf())
     assert not follows(batches, cw.CurieWeiss(36, 1.15).magnetization_pmf())
@@ -111,12 +119,20 @@ def test_each_move_samples_the_exact_law(show, move, training):
         ("local", "Math.exp(this.logGain(total))", "Math.exp(0.95 * this.logGain(total))"),
         ("global", "this.logGain(total) + hastings", "this.logGain(total)"),
         ("global", "this.logGain(total) + hastings", "0.8 * (this.logGain(total) + hastings)"),
-        ("mixed", "this.rule.random() < proposal.chance", "proposal.spins || this.rule.random() < proposal.chance"),
+        (
+            "mixed",
+            "this.rule.random() < proposal.chance",
+            "proposal.spins || this.rule.random() < proposal.chance",
+        ),
     ],
 )
 def test_a_wrong_acceptance_rule_is_rejected(show, move, right, wrong):
-    host = show(changed(output("moves"), right, wrong), f"moves.n=36&moves.beta=1.1&moves.move={move}")
-    assert not follows(host.evaluate(BATCHES, [40, 4000]), cw.CurieWeiss(36, 1.1).magnetization_pmf())
+    host = show(
+        changed(output("moves"), right, wrong), f"moves.n=36&moves.beta=1.1&moves.move={move}"
+    )
+    assert not follows(
+        host.evaluate(BATCHES, [40, 4000]), cw.CurieWeiss(36, 1.1).magnetization_pmf()
+    )
 
 
 def test_the_coins_follow_the_network_and_both_curves_are_the_librarys(show):
@@ -137,18 +153,25 @@ def test_the_race_takes_the_exact_mean_times(show, target, lanes):
     model, made = cw.CurieWeiss(36, 1.1), cw.ShallowMade(np.zeros(36))
     rules = [{}, {"made": made, "sweeps": 0}, {"made": made}]
     exact, nearer = (
-        [cw.first_passage_time(model, total / 36, signed=target == "positive", **rule) for rule in rules]
+        [
+            cw.first_passage_time(model, total / 36, signed=target == "positive", **rule)
+            for rule in rules
+        ]
         for total in (18, 16)
     )
     np.testing.assert_allclose(theory, exact)
-    assert (abs(mean - exact) < SIGMAS * error)[lanes].all() and (abs(mean - nearer) > SIGMAS * error)[lanes].all()
+    assert (abs(mean - exact) < SIGMAS * error)[lanes].all() and (
+        abs(mean - nearer) > SIGMAS * error
+    )[lanes].all()
 
 
 def test_the_race_with_a_trained_network_matches_the_librarys_real_spins(show):
     mean, error, _ = mean_times(show(output("race"), "race.n=36&race.beta=1.1"), 50_000)[1:].T
     made = cw.ShallowMade(cw.optimal_weights(cw.CurieWeiss(36, 1.0)))
     for sweeps in (0, 1):
-        times = cw.simulate_first_passage(cw.CurieWeiss(36, 1.1), 0.5, runs=20_000, proposal=made, sweeps=sweeps, rng=0)
+        times = cw.simulate_first_passage(
+            cw.CurieWeiss(36, 1.1), 0.5, runs=20_000, proposal=made, sweeps=sweeps, rng=0
+        )
         assert abs(mean[sweeps] - times.mean()) < SIGMAS * np.hypot(error[sweeps], stats.sem(times))
 
 
@@ -190,11 +213,15 @@ def test_the_network_is_fitted_to_the_population(show, p):
 def test_the_fit_stays_finite_when_a_small_population_freezes(show):
     host = show(output("cooling", p=3), "cooling.n=36&cooling.moves=20")
     host.evaluate(PLAY, 1000)
-    counts, network = host.evaluate("({player: {scene}}) => [scene.counts, {...scene.rule.network}]")
+    counts, network = host.evaluate(
+        "({player: {scene}}) => [scene.counts, {...scene.rule.network}]"
+    )
     assert np.isfinite([network["weights"], network["biases"]]).all()
     model = cw.PSpin(36, 2.4)
     m = model.magnetizations()
-    assert stats.ttest_1samp(np.repeat(m, counts), model.magnetization_pmf() @ m).pvalue > FALSE_ALARM
+    assert (
+        stats.ttest_1samp(np.repeat(m, counts), model.magnetization_pmf() @ m).pvalue > FALSE_ALARM
+    )
 
 
 @pytest.mark.parametrize("move", ["local", "global", "mixed"])
@@ -205,7 +232,9 @@ def test_a_proposal_is_shown_and_then_decided(show, move):
         before, _ = host.evaluate(state)
         button(host, "Step").dispatch_event("click")
         spins, total = host.evaluate(state)
-        assert spins == before and re.search(r"Chance of acceptance: .*%\.\s*$", host.locator(".cw-event").inner_text())
+        assert spins == before and re.search(
+            r"Chance of acceptance: .*%\.\s*$", host.locator(".cw-event").inner_text()
+        )
         button(host, "Step").dispatch_event("click")
         verdicts.add(verdict := host.locator(".cw-event b").text_content())
         spins, _ = host.evaluate(state)
@@ -221,7 +250,9 @@ def test_every_control_has_a_name_and_works_by_keyboard(tab, show, scene):
     host = show(output(scene))
     assert host.get_by_role("button").all_inner_texts() == ["Step", "Play", "Reset"]
     for role in ("slider", "radio", "radiogroup", "combobox", "img"):
-        assert host.get_by_role(role).count() == host.get_by_role(role, name=re.compile(r"\S")).count()
+        assert (
+            host.get_by_role(role).count() == host.get_by_role(role, name=re.compile(r"\S")).count()
+        )
     first = host.evaluate(PICTURE)
     for key in ("Tab", "Enter", "Enter"):
         tab.keyboard.press(key)
@@ -264,7 +295,10 @@ def test_the_address_brings_back_the_same_run_and_keeps_simulators_apart(tab, sh
     hosts.last.get_by_role("radio", name="mixed").check()
     hosts.last.get_by_role("slider", name="Inverse temperature β").press("Home")
     hosts.nth(1).get_by_role("slider", name="Spins N").press("End")
-    query, pictures = parse_qs(urlsplit(tab.url).query), [host.evaluate(PICTURE) for host in hosts.all()]
+    query, pictures = (
+        parse_qs(urlsplit(tab.url).query),
+        [host.evaluate(PICTURE) for host in hosts.all()],
+    )
     assert [query[key] for key in ("other", "moves2.move", "moves2.beta", "wells.n")] == [
         ["kept"],
         ["mixed"],
@@ -282,9 +316,14 @@ def test_the_address_brings_back_the_same_run_and_keeps_simulators_apart(tab, sh
 @pytest.mark.parametrize("value", ["<img src=x onerror=alert(1)>", "1e9", "NaN", "", "__proto__"])
 def test_a_bad_address_is_reported_as_text(show, value):
     host = show(output("moves"), f"moves.training={value}&moves.beta=1.30")
-    expect(host.get_by_role("status")).to_contain_text(f"training = “{value}”, but it must be one of 0, 3,")
+    expect(host.get_by_role("status")).to_contain_text(
+        f"training = “{value}”, but it must be one of 0, 3,"
+    )
     assert not host.locator("img").count()
-    assert host.evaluate("({player: {settings}}) => [settings.training, settings.beta]") == ["full", 1.3]
+    assert host.evaluate("({player: {settings}}) => [settings.training, settings.beta]") == [
+        "full",
+        1.3,
+    ]
 
 
 def test_it_rests_off_screen(tab, show):
@@ -330,7 +369,10 @@ def test_it_fits_a_phone_and_follows_the_theme(tab, show):
             "host => [host, ...host.querySelectorAll('td')].every(e => e.scrollWidth <= e.clientWidth)"
         )
         assert all(canvas.bounding_box()["width"] > 290 for canvas in host.locator("canvas").all())
-        assert all(control.bounding_box()["height"] >= 24 for control in host.locator("button, input, select").all())
+        assert all(
+            control.bounding_box()["height"] >= 24
+            for control in host.locator("button, input, select").all()
+        )
     light = hosts.first.evaluate(PICTURE)
     tab.evaluate("document.documentElement.dataset.theme = 'dark'")
     tab.evaluate(FRAMES, 2)
@@ -339,7 +381,9 @@ def test_it_fits_a_phone_and_follows_the_theme(tab, show):
 
 
 def test_it_runs_from_a_file_and_asks_for_nothing_else(browser, tmp_path):
-    (path := tmp_path / "page.html").write_text('<meta charset="utf-8">' + output("moves"), encoding="utf-8")
+    (path := tmp_path / "page.html").write_text(
+        '<meta charset="utf-8">' + output("moves"), encoding="utf-8"
+    )
     with browser.new_context(offline=True) as context:
         tab, requests = context.new_page(), []
         tab.on("request", lambda request: requests.append(request.url))
@@ -347,7 +391,11 @@ def test_it_runs_from_a_file_and_asks_for_nothing_else(browser, tmp_path):
         tab.get_by_role("radio", name="global").check()
         for _ in range(2):
             button(tab, "Step").click()
-        assert moves_made(tab) == 201 and "moves.move=global" in tab.url and requests == [path.as_uri()]
+        assert (
+            moves_made(tab) == 201
+            and "moves.move=global" in tab.url
+            and requests == [path.as_uri()]
+        )
 
 
 @pytest.mark.parametrize(
@@ -367,7 +415,14 @@ def test_bad_arguments_are_named(scene, start, error, message):
 
 def test_the_built_site_has_it_on_the_landing_page_and_in_three_chapters(lacking):
     report, pages = ROOT / "_build/html/report.json", ROOT / "_build/html/book"
-    if not report.exists() or json.loads(report.read_text(encoding="utf-8"))["totals"]["not checked"]:
+    if (
+        not report.exists()
+        or json.loads(report.read_text(encoding="utf-8"))["totals"]["not checked"]
+    ):
         lacking("this test needs a whole build: run `make book`")
-    names = {path.stem for path in pages.glob("*.html") if "<cw-simulator data-" in path.read_text(encoding="utf-8")}
+    names = {
+        path.stem
+        for path in pages.glob("*.html")
+        if "<cw-simulator data-" in path.read_text(encoding="utf-8")
+    }
     assert "index" in names and len(names) >= 4

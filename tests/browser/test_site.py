@@ -27,7 +27,9 @@ def report(browser, lacking):
         lacking("the tests of the site need `make book` first")
     report = json.loads((SITE / "report.json").read_text())
     if report["totals"]["not checked"]:
-        lacking("the tests of the site need a whole build with every claim checked: run `make book`")
+        lacking(
+            "the tests of the site need a whole build with every claim checked: run `make book`"
+        )
     return report
 
 
@@ -58,11 +60,17 @@ def leads_somewhere(link):
 def test_page(tab, problems, address, name):
     tab.goto(f"{address}/book/{name}.html", wait_until="networkidle")
     tab.evaluate("window.MathJax?.startup?.promise")
-    weight = tab.evaluate("performance.getEntries().reduce((sum, entry) => sum + (entry.decodedBodySize || 0), 0)")
+    weight = tab.evaluate(
+        "performance.getEntries().reduce((sum, entry) => sum + (entry.decodedBodySize || 0), 0)"
+    )
     assert 100_000 < weight <= 3_000_000
 
-    assert not tab.locator("mjx-merror, mjx-mtext[style*='red'], article .math:not(:has(mjx-container))").count()
-    assert not tab.locator("article img:not([alt]), article img[alt=''], .output.stderr, .output.text_plain").count()
+    assert not tab.locator(
+        "mjx-merror, mjx-mtext[style*='red'], article .math:not(:has(mjx-container))"
+    ).count()
+    assert not tab.locator(
+        "article img:not([alt]), article img[alt=''], .output.stderr, .output.text_plain"
+    ).count()
     links = tab.eval_on_selector_all("a[href]", "links => links.map(link => link.href)")
     assert not [link for link in links if link.startswith(address) and not leads_somewhere(link)]
 
@@ -70,9 +78,12 @@ def test_page(tab, problems, address, name):
     tab.set_viewport_size({"width": 390, "height": 800})
     assert tab.evaluate(TOO_WIDE) == []
     tab.eval_on_selector_all(
-        "article :is(.cell_input, code, .sig, pre:not(.output *))", "x => x.forEach(e => e.remove())"
+        "article :is(.cell_input, code, .sig, pre:not(.output *))",
+        "x => x.forEach(e => e.remove())",
     )
-    assert not re.findall(r"\$|\*\*|<!--|it/s|/tmp/|site-packages|\bnan\b", tab.inner_text("article"))
+    assert not re.findall(
+        r"\$|\*\*|<!--|it/s|/tmp/|site-packages|\bnan\b", tab.inner_text("article")
+    )
     assert problems == []
 
 
@@ -81,12 +92,17 @@ def test_the_site_has_every_page_of_the_contents(report):
     assert any('class="explorer"' in text for text in TEXTS.values())
 
 
-@pytest.mark.parametrize("name", [name for name, text in TEXTS.items() if 'class="explorer"' in text])
+@pytest.mark.parametrize(
+    "name", [name for name, text in TEXTS.items() if 'class="explorer"' in text]
+)
 def test_each_slider_changes_its_picture_by_keyboard(tab, address, name):
     tab.goto(f"{address}/book/{name}.html")
     tab.eval_on_selector_all("article details", "folds => folds.forEach(fold => fold.open = true)")
     for explorer in tab.locator(".explorer").all():
-        slider, picture = explorer.get_by_role("slider", name=re.compile(r"\S")), explorer.locator("img:visible")
+        slider, picture = (
+            explorer.get_by_role("slider", name=re.compile(r"\S")),
+            explorer.locator("img:visible"),
+        )
         seen = set()
         for key in ("Home", "ArrowRight", "End"):
             slider.press(key)
@@ -119,11 +135,17 @@ def test_search_menu_and_dark_theme(tab, problems, address, report):
 
 
 def test_every_claim_links_to_its_cell(report):
-    assert len(report["claims"]) > 30 and all(leads_somewhere(claim["link"]) for claim in report["claims"])
+    assert len(report["claims"]) > 30 and all(
+        leads_somewhere(claim["link"]) for claim in report["claims"]
+    )
 
 
-@pytest.mark.parametrize(("number", "panels"), list(enumerate([2, 3, 1, 1, 4, 1, 2, 2, 2, 2], start=1)))
+@pytest.mark.parametrize(
+    ("number", "panels"), list(enumerate([2, 3, 1, 1, 4, 1, 2, 2, 2, 2], start=1))
+)
 def test_each_figure_can_be_downloaded_with_every_panel_of_the_papers(report, number, panels):
-    (picture,), (numbers,) = (SITE.glob(f"_downloads/*/fig{number}.{suffix}") for suffix in ("svg", "csv"))
+    (picture,), (numbers,) = (
+        SITE.glob(f"_downloads/*/fig{number}.{suffix}") for suffix in ("svg", "csv")
+    )
     assert "<svg" in picture.read_text() and "<image" not in picture.read_text()
     assert len({row["panel"] for row in csv.DictReader(numbers.read_text().splitlines())}) >= panels

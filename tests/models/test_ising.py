@@ -47,7 +47,11 @@ def assert_enumerated(model, energies):
 def specific_heat(model):
     """Per spin, by a central difference of sixth order."""
     step, weights = 3e-4, {1: 3 / 4, 2: -3 / 20, 3: 1 / 60}
-    slope = sum(s * w * model.at(model.beta + s * k * step).mean_energy() for k, w in weights.items() for s in (1, -1))
+    slope = sum(
+        s * w * model.at(model.beta + s * k * step).mean_energy()
+        for k, w in weights.items()
+        for s in (1, -1)
+    )
     return -(model.beta**2) * slope / step / model.n
 
 
@@ -55,15 +59,21 @@ def specific_heat(model):
 @pytest.mark.parametrize("seed", range(6))
 def test_random_graphs_agree_with_enumeration(seed, beta):
     couplings, fields = random_graph(seed)
-    model = cw.Ising(sparse.coo_matrix(couplings) if seed % 3 else couplings.tolist(), 1, fields).at(beta)
+    model = cw.Ising(
+        sparse.coo_matrix(couplings) if seed % 3 else couplings.tolist(), 1, fields
+    ).at(beta)
     energies = all_energies(couplings, fields)
     assert_enumerated(model, energies)
     np.testing.assert_allclose(model.energy(states(10)), energies, atol=1e-12)
-    np.testing.assert_allclose(model.log_prob(states(10)), -beta * energies - logsumexp(-beta * energies), atol=1e-10)
+    np.testing.assert_allclose(
+        model.log_prob(states(10)), -beta * energies - logsumexp(-beta * energies), atol=1e-10
+    )
     assert model.energy(states(10)[5]).shape == () and not model.symmetric
 
 
-@pytest.mark.parametrize(("rows", "columns", "coupling"), [(3, 3, 1), (3, 4, 0.5), (4, 3, 40), (3, 3, -1), (2, 4, 1)])
+@pytest.mark.parametrize(
+    ("rows", "columns", "coupling"), [(3, 3, 1), (3, 4, 0.5), (4, 3, 40), (3, 3, -1), (2, 4, 1)]
+)
 def test_small_tori_agree_with_enumeration(rows, columns, coupling):
     couplings = coupling * torus(rows, columns)
     for beta in (0, 1e-9, 0.3, CRITICAL, 0.7, 15, 30):
@@ -73,7 +83,12 @@ def test_small_tori_agree_with_enumeration(rows, columns, coupling):
 def test_near_tori_are_not_taken_for_tori():
     weak, order = torus(3, 4), [0, 1, 2, 3, 4, 6, 5, 7, 8, 9, 10, 11]
     weak[10, 11] = weak[11, 10] = 0.9
-    for couplings, field in (weak, 0), (torus(3, 4), 0.1), (torus(3, 4)[order][:, order], 0), (1 - np.eye(5), 0):
+    for couplings, field in (
+        (weak, 0),
+        (torus(3, 4), 0.1),
+        (torus(3, 4)[order][:, order], 0),
+        (1 - np.eye(5), 0),
+    ):
         assert_enumerated(cw.Ising(couplings, 0.5, field), all_energies(couplings, field))
     assert_enumerated(cw.Ising(np.zeros((3, 3)), 0.5), np.zeros(8))
 
@@ -81,7 +96,9 @@ def test_near_tori_are_not_taken_for_tori():
 def test_published_values_of_the_critical_torus():
     """From github.com/todo-group/exact."""
     for model in cw.Ising.square(16, CRITICAL), cw.Ising(torus(16, 16), CRITICAL):
-        assert -model.log_partition() / CRITICAL / 256 == pytest.approx(-2.115326187918354, abs=1e-13)
+        assert -model.log_partition() / CRITICAL / 256 == pytest.approx(
+            -2.115326187918354, abs=1e-13
+        )
         assert model.mean_energy() / 256 == pytest.approx(-1.453064852813476, abs=1e-12)
 
 
@@ -89,9 +106,16 @@ def test_the_specific_heat_of_the_critical_torus():
     """Against Kaufman's formula as it is printed, differentiated twice in 40 digits."""
 
     def log_partition(beta):
-        angles = [mp.acosh(mp.cosh(2 * beta) ** 2 / mp.sinh(2 * beta) - mp.cospi(k / 16)) for k in range(1, 32)]
+        angles = [
+            mp.acosh(mp.cosh(2 * beta) ** 2 / mp.sinh(2 * beta) - mp.cospi(k / 16))
+            for k in range(1, 32)
+        ]
         angles = [2 * beta + mp.log(mp.tanh(beta)), *angles]
-        terms = [mp.fprod(2 * f(8 * angle) for angle in angles[odd::2]) for f in (mp.cosh, mp.sinh) for odd in (0, 1)]
+        terms = [
+            mp.fprod(2 * f(8 * angle) for angle in angles[odd::2])
+            for f in (mp.cosh, mp.sinh)
+            for odd in (0, 1)
+        ]
         return mp.log((2 * mp.sinh(2 * beta)) ** 128 * mp.fsum(terms) / 2)
 
     with mp.workdps(40):
@@ -102,15 +126,24 @@ def test_the_specific_heat_of_the_critical_torus():
 def test_a_large_torus_has_onsagers_free_energy():
     cosines = np.cos(np.linspace(0, 2 * np.pi, 400, endpoint=False))
     for beta, states_ in (0.3, 1), (0.6, 2):
-        bulk = np.log(4 * (np.cosh(2 * beta) ** 2 - np.sinh(2 * beta) * np.add.outer(cosines, cosines))).mean() / 2
-        assert cw.Ising.square(400, beta).log_partition() == pytest.approx(400**2 * bulk + np.log(states_), abs=1e-7)
+        bulk = (
+            np.log(
+                4 * (np.cosh(2 * beta) ** 2 - np.sinh(2 * beta) * np.add.outer(cosines, cosines))
+            ).mean()
+            / 2
+        )
+        assert cw.Ising.square(400, beta).log_partition() == pytest.approx(
+            400**2 * bulk + np.log(states_), abs=1e-7
+        )
 
 
 @pytest.mark.parametrize("beta", [0.1, CRITICAL, 1, 30])
 def test_the_tree_agrees_with_kaufman_on_a_shuffled_torus(beta):
     order = np.random.default_rng(0).permutation(64)
     closed, shuffled = cw.Ising.square(8, beta), cw.Ising(torus(8, 8)[order][:, order], beta)
-    assert isinstance(closed._graph.solver, _ising_torus.Torus) and isinstance(shuffled._graph.solver, _ising_tree.Tree)
+    assert isinstance(closed._graph.solver, _ising_torus.Torus) and isinstance(
+        shuffled._graph.solver, _ising_tree.Tree
+    )
     assert shuffled.log_partition() == pytest.approx(closed.log_partition(), abs=1e-10, rel=0)
     assert shuffled.mean_energy() == pytest.approx(closed.mean_energy(), rel=1e-10)
 
@@ -120,13 +153,17 @@ def test_a_narrow_graph_with_hubs_is_solved():
     half = np.zeros((122, 122))
     half[0, 2:62] = half[1, 62:] = half[np.arange(2, 62), np.arange(62, 122)] = 1
     paths = 4 * np.cosh(0.4) ** 3 * (1 + np.array([1, -1]) * np.tanh(0.4) ** 3)
-    assert cw.Ising(half + half.T, 0.4).log_partition() == pytest.approx(np.log(2 * np.sum(paths**60)), abs=1e-10)
+    assert cw.Ising(half + half.T, 0.4).log_partition() == pytest.approx(
+        np.log(2 * np.sum(paths**60)), abs=1e-10
+    )
 
 
 def test_a_long_chain_is_solved_in_another_process():
     bonds = np.random.default_rng(0).normal(size=1500)
     model = cw.Ising(sparse.diags([bonds, bonds], [1, -1]), 0.7)
-    assert model.log_partition() == pytest.approx(np.log(2) + np.log(2 * np.cosh(0.7 * bonds)).sum(), abs=1e-9)
+    assert model.log_partition() == pytest.approx(
+        np.log(2) + np.log(2 * np.cosh(0.7 * bonds)).sum(), abs=1e-9
+    )
     assert agrees(model.energy(model.sample(200, rng=0)), -bonds @ np.tanh(0.7 * bonds))
 
 
@@ -151,20 +188,27 @@ def test_draws_follow_the_gibbs_law(beta):
 
 
 @pytest.mark.parametrize(
-    ("model", "size"), [(cw.Ising.square(8, CRITICAL), 60_000), (cw.Ising.edwards_anderson(5, 0.7, rng=0), 260_000)]
+    ("model", "size"),
+    [(cw.Ising.square(8, CRITICAL), 60_000), (cw.Ising.edwards_anderson(5, 0.7, rng=0), 260_000)],
 )
 def test_draws_show_an_error_of_half_a_percent_in_beta(model, size):
     energies = model.energy(model.sample(size, rng=0))
     assert agrees(energies, model.mean_energy())
-    assert agrees((energies - model.mean_energy()) ** 2, specific_heat(model) * model.n / model.beta**2)
-    assert not any(agrees(energies, model.at(model.beta * factor).mean_energy()) for factor in (0.995, 1.005))
+    assert agrees(
+        (energies - model.mean_energy()) ** 2, specific_heat(model) * model.n / model.beta**2
+    )
+    assert not any(
+        agrees(energies, model.at(model.beta * factor).mean_energy()) for factor in (0.995, 1.005)
+    )
 
 
 def test_draws_on_the_critical_torus_of_side_32():
     model = cw.Ising.square(32, CRITICAL)
     spins = model.sample(500, rng=0)
     assert agrees(model.energy(spins), model.mean_energy()) and agrees(spins.mean(axis=1), 0)
-    assert agrees((model.energy(spins) - model.mean_energy()) ** 2, specific_heat(model) * 1024 / CRITICAL**2)
+    assert agrees(
+        (model.energy(spins) - model.mean_energy()) ** 2, specific_heat(model) * 1024 / CRITICAL**2
+    )
 
 
 def test_a_draw_from_the_past_does_not_depend_on_how_far_back_it_starts(monkeypatch):
@@ -201,10 +245,16 @@ def test_lattices_and_glasses():
         assert (cw.Ising.square(side, 1).couplings.toarray() == torus(side, side)).all()
         path = np.eye(side, k=1) + np.eye(side, k=-1)
         model = cw.Ising.square(side, 1, periodic=False, field=0.25)
-        assert (model.couplings.toarray() == np.kron(path, np.eye(side)) + np.kron(np.eye(side), path)).all()
+        assert (
+            model.couplings.toarray() == np.kron(path, np.eye(side)) + np.kron(np.eye(side), path)
+        ).all()
         assert model.fields.tolist() == [0.25] * side**2
     signs = cw.Ising.edwards_anderson(5, 1, gaussian=False, rng=0)
-    assert (abs(signs.couplings.toarray()) == torus(5, 5)).all() and signs.couplings.min() == -1 and signs.symmetric
+    assert (
+        (abs(signs.couplings.toarray()) == torus(5, 5)).all()
+        and signs.couplings.min() == -1
+        and signs.symmetric
+    )
     assert cw.Ising.edwards_anderson(4, 1, dimension=3, periodic=False).couplings.nnz == 2 * 3 * 48
     for build, variance, bonds in [
         (lambda rng: cw.Ising.edwards_anderson(10, 1, dimension=3, rng=rng), 1, 3000),
@@ -212,16 +262,23 @@ def test_lattices_and_glasses():
     ]:
         values = sparse.triu(build(0).couplings).data
         assert len(values) == bonds and agrees(values, 0) and agrees(values**2, variance)
-        assert not (build(0).couplings != build(0).couplings).nnz and (build(0).couplings != build(1).couplings).nnz
+        assert (
+            not (build(0).couplings != build(0).couplings).nnz
+            and (build(0).couplings != build(1).couplings).nnz
+        )
 
 
 def test_dimod_has_the_opposite_sign():
     couplings, fields = random_graph(0, n=5)
     bqm = cw.Ising(couplings, 1, fields).to_dimod()
-    np.testing.assert_allclose(bqm.energies((states(5), range(5))), all_energies(couplings, fields), atol=1e-12)
+    np.testing.assert_allclose(
+        bqm.energies((states(5), range(5))), all_energies(couplings, fields), atol=1e-12
+    )
     assert_enumerated(cw.Ising.from_dimod(bqm, 0.7), all_energies(couplings, fields))
     binary = dimod.BQM({"c": 1, "a": -2, "b": 0.5}, {("c", "a"): 3, ("a", "b"): -1}, 7, "BINARY")
-    shift = binary.energies(((states(3) + 1) // 2, ["a", "b", "c"])) - cw.Ising.from_dimod(binary, 1).energy(states(3))
+    shift = binary.energies(((states(3) + 1) // 2, ["a", "b", "c"])) - cw.Ising.from_dimod(
+        binary, 1
+    ).energy(states(3))
     assert np.ptp(shift) < 1e-12 and binary.vartype is dimod.BINARY
 
 
@@ -233,7 +290,12 @@ def test_nothing_changes_a_model(form):
     given *= 2
     fields += 1
     original.log_partition()
-    for model in original, original.at(0.2), pickle.loads(pickle.dumps(original)), copy.deepcopy(original):
+    for model in (
+        original,
+        original.at(0.2),
+        pickle.loads(pickle.dumps(original)),
+        copy.deepcopy(original),
+    ):
         for array in model.fields, model.couplings.data:
             with pytest.raises(ValueError, match="read-only"):
                 array[0] = 5

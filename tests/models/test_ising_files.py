@@ -26,7 +26,11 @@ def read(tmp_path_factory):
 
 
 def is_the_instance(model):
-    return (model.couplings.toarray().tolist(), model.fields.tolist(), model.beta) == (COUPLINGS, FIELDS, 0.7)
+    return (model.couplings.toarray().tolist(), model.fields.tolist(), model.beta) == (
+        COUPLINGS,
+        FIELDS,
+        0.7,
+    )
 
 
 @seeded
@@ -34,7 +38,8 @@ def is_the_instance(model):
     lines=st.permutations(LINES),
     first=st.sampled_from([0, 1]),
     top=st.lists(
-        st.sampled_from(["Verre de spin, 3 sites, été", "i j J", "# 1 2 3", "", "2D glass", ";;"]), max_size=3
+        st.sampled_from(["Verre de spin, 3 sites, été", "i j J", "# 1 2 3", "", "2D glass", ";;"]),
+        max_size=3,
     ),
     header=st.sampled_from([(), (3,), (3, 3), (3, 4)]),
     separator=st.sampled_from([" ", "   ", "\t", ",", ", ", ";", " ; "]),
@@ -43,7 +48,9 @@ def is_the_instance(model):
     end=st.sampled_from(["\n", "\r\n", "\r", "\n\n", " # note\n"]),
     encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "cp1252"]),
 )
-def test_every_spelling_gives_the_same_model(read, lines, first, top, header, separator, style, comma, end, encoding):
+def test_every_spelling_gives_the_same_model(
+    read, lines, first, top, header, separator, style, comma, end, encoding
+):
     rows = [header, *((i + first, j + first, value) for i, j, value in lines)]
     body = [separator.join(map(style.format, row)) for row in rows]
     if comma and "," not in separator:
@@ -94,13 +101,19 @@ def test_a_broken_file_gets_the_line_and_the_cause(read, text, message):
 
 @pytest.mark.filterwarnings("error")
 def test_options_settle_what_a_file_leaves_open(read):
-    assert read("4 2\n1 2 5\n2 3 1", first=0).couplings[1, 2] == read("4 2\n1 2 5\n2 3 1", first=1).couplings[0, 1] == 5
+    assert (
+        read("4 2\n1 2 5\n2 3 1", first=0).couplings[1, 2]
+        == read("4 2\n1 2 5\n2 3 1", first=1).couplings[0, 1]
+        == 5
+    )
     with pytest.raises(ValueError, match="line 2: .*outside"):
         read("1 2 1\n0 1 1", first=1)
     gaps = "0 10 1.5\n20 0 -2\n10 10 -0.5\n10 20 0.25"
     with pytest.warns(UserWarning, match="18 of 21 spins"):
         assert read(gaps).n == 21
-    with pytest.warns(UserWarning, match="2 of 4 spins"):  # without a 0 the count starts at 1, not at the least index
+    with pytest.warns(
+        UserWarning, match="2 of 4 spins"
+    ):  # without a 0 the count starts at 1, not at the least index
         assert read("3 4 5").couplings[2, 3] == 5
     assert read(gaps, n=30).n == read("30 3\n" + gaps).n == 30
     assert is_the_instance(read(gaps.replace("20", "99999999999"), drop_unused=True))

@@ -25,7 +25,9 @@ def test_the_law_after_a_few_steps_is_that_of_the_transition_matrix(steps):
     half, fields = np.triu(rng.normal(size=(7, 7)), 1), rng.normal(size=7)
     half[:, -1] = 0
     law = np.linalg.matrix_power(one_attempt(half + half.T, fields, 0.4), steps)[37]
-    spins = cw.metropolis(cw.Ising(half + half.T, 0.4, fields), np.tile(states(7)[37], (50_000, 1)), steps, rng=1)
+    spins = cw.metropolis(
+        cw.Ising(half + half.T, 0.4, fields), np.tile(states(7)[37], (50_000, 1)), steps, rng=1
+    )
     assert follows(spins, law)
 
 
@@ -33,22 +35,34 @@ def test_the_law_after_a_few_steps_is_that_of_the_transition_matrix(steps):
 def test_an_error_of_half_a_percent_in_beta_shows(n):
     """Rows start in equilibrium and must stay there for ten sweeps."""
     if n:  # a mean-field ferromagnet in a field, with the signs of some spins reversed
-        exact, signs = cw.PSpin(n, 1.3, p=2, field=0.05), np.random.default_rng(0).choice([-1, 1], n)
+        exact, signs = (
+            cw.PSpin(n, 1.3, p=2, field=0.05),
+            np.random.default_rng(0).choice([-1, 1], n),
+        )
         model = cw.Ising((np.outer(signs, signs) - np.eye(n)) / n, 1.3, 0.05 * signs)
         start, offset = exact.sample(draws_for_half_a_percent(exact), rng=0) * signs, -0.5
     else:
         model = exact = cw.Ising.square(6, 0.4, field=0.05)
         start, offset = exact.sample(draws_for_half_a_percent(exact), rng=0), 0
     assert bool(len(model._graph.table[-1])) == (n == 40)
-    if n == 18:  # called directly, as the last sweeps of cw.metropolis are made row by row and would hide an error
+    if (
+        n == 18
+    ):  # called directly, as the last sweeps of cw.metropolis are made row by row and would hide an error
         start = start[: len(start) // LANES * LANES].astype(np.int8)
-        spins, streams = start.copy(), _compiled.streams(np.random.default_rng(1), len(start)).reshape(-1, LANES)
-        metropolis_in_lanes(spins.reshape(-1, LANES, n), streams, 0, 10 * n, model.beta, model._graph.table)
+        spins, streams = (
+            start.copy(),
+            _compiled.streams(np.random.default_rng(1), len(start)).reshape(-1, LANES),
+        )
+        metropolis_in_lanes(
+            spins.reshape(-1, LANES, n), streams, 0, 10 * n, model.beta, model._graph.table
+        )
     else:
         spins = cw.metropolis(model, start, 10 * model.n, rng=1)
     energies = model.energy(spins) + offset
     assert agrees(energies, exact.mean_energy()) and (spins != start).mean() > 0.1
-    assert not any(agrees(energies, exact.at(exact.beta * factor).mean_energy()) for factor in (0.995, 1.005))
+    assert not any(
+        agrees(energies, exact.at(exact.beta * factor).mean_energy()) for factor in (0.995, 1.005)
+    )
 
 
 @pytest.mark.parametrize("sweeps", [49, 50])
@@ -60,7 +74,9 @@ def test_rare_flips_come_at_the_right_rate(sweeps):
     pair = -np.log(chance) / 2 * np.array([[0, 1], [1, 0]])
     attempt = (np.eye(4) * 9 + one_attempt(pair, np.zeros(2), 1)) / 10
     law = np.linalg.matrix_power(attempt, sweeps * n)[3]
-    spins = cw.metropolis(cw.Ising(np.kron(np.eye(10), pair), 1), np.ones((64_000, n)), sweeps * n, rng=0)
+    spins = cw.metropolis(
+        cw.Ising(np.kron(np.eye(10), pair), 1), np.ones((64_000, n)), sweeps * n, rng=0
+    )
     flipped = (spins.reshape(1000, -1, 2).sum(axis=2) == -2).mean(axis=1)
     assert agrees(flipped, law[0]) and not agrees(flipped, 1.1 * law[0])
 
@@ -76,7 +92,8 @@ def test_every_row_makes_exactly_the_steps_asked_for(steps, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("model", "start"), [(cw.Ising.square(6, 0), "up"), (cw.Ising.edwards_anderson(5, 0.7, rng=0), "equilibrium")]
+    ("model", "start"),
+    [(cw.Ising.square(6, 0), "up"), (cw.Ising.edwards_anderson(5, 0.7, rng=0), "equilibrium")],
 )
 def test_rows_of_a_group_are_uncorrelated(model, start):
     spins = np.ones((32_000, model.n)) if start == "up" else model.sample(32_000, rng=0)
@@ -93,7 +110,9 @@ def test_threads_do_not_change_the_result(monkeypatch):
     for threads in 1, 3:
         monkeypatch.setattr(_compiled, "_threads", lambda threads=threads: threads)
         start = model.sample(1000, rng=0)
-        results.append([start, *(cw.metropolis(model, start, steps, rng=1) for steps in (640, 6400))])
+        results.append(
+            [start, *(cw.metropolis(model, start, steps, rng=1) for steps in (640, 6400))]
+        )
     np.testing.assert_array_equal(*results)
 
 

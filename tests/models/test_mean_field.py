@@ -26,7 +26,9 @@ def test_large_systems_match_mpmath(n, beta):
         law = reference.precise_gibbs(n, beta)
         correlation = (law @ np.arange(-n, n + 1, 2).astype(object) ** 2 - n) / (n * (n - 1))
     model = cw.CurieWeiss(n, beta)
-    np.testing.assert_allclose(model.magnetization_pmf(), law.astype(float), rtol=1e-10, atol=1e-300)
+    np.testing.assert_allclose(
+        model.magnetization_pmf(), law.astype(float), rtol=1e-10, atol=1e-300
+    )
     assert model.correlation() == pytest.approx(float(correlation), rel=1e-11, abs=0)
 
 
@@ -42,7 +44,9 @@ def test_draws_follow_the_gibbs_law_and_no_other(n):
 @pytest.mark.parametrize("beta", [1 + 1e-15, 1 + 1e-10, 1.001, 1.01, 1.0101, 2, 30])
 def test_spontaneous_magnetization_matches_mpmath(beta):
     with mp.workdps(60):
-        exact = mp.findroot(lambda m: mp.tanh(beta * m) / m - 1, (1e-9, 1), solver="bisect", maxsteps=400)
+        exact = mp.findroot(
+            lambda m: mp.tanh(beta * m) / m - 1, (1e-9, 1), solver="bisect", maxsteps=400
+        )
     assert cw.spontaneous_magnetization(beta) == pytest.approx(float(exact), rel=1e-12, abs=0)
 
 
@@ -59,11 +63,15 @@ def test_model_is_immutable():
         cw.CurieWeiss(4, 1).beta = 2
 
 
-@pytest.mark.parametrize("model", [cw.CurieWeiss(12, 1.5), cw.PSpin(12, 1.4, field=0.15), cw.PSpin(70, 2.0)])
+@pytest.mark.parametrize(
+    "model", [cw.CurieWeiss(12, 1.5), cw.PSpin(12, 1.4, field=0.15), cw.PSpin(70, 2.0)]
+)
 def test_draws_reveal_half_a_percent_in_beta(model):
     energies = model.energy(model.sample(12_000_000 // model.n, rng=0))
     assert reference.agrees(energies, model.mean_energy())
-    assert not any(reference.agrees(energies, model.at(model.beta * x).mean_energy()) for x in (0.995, 1.005))
+    assert not any(
+        reference.agrees(energies, model.at(model.beta * x).mean_energy()) for x in (0.995, 1.005)
+    )
 
 
 @pytest.mark.parametrize("n", [3, 20, 151])

@@ -28,16 +28,22 @@ def test_the_local_kernel_matches_enumeration(n, p, field):
     model, start = cw.PSpin(n, 1.7, p, field), 2 ** (n - 2) - 1
     spins = cw.metropolis(model, np.tile(reference.states(n)[start], (40_000, 1)), 9, rng=0)
     for other, right in ((model, True), (model.at(2), False)):
-        law = np.linalg.matrix_power(reference.single_flips(precise.enumerated_gibbs(other)), 9)[start]
+        law = np.linalg.matrix_power(reference.single_flips(precise.enumerated_gibbs(other)), 9)[
+            start
+        ]
         assert reference.follows(spins, law) == right
 
 
-@pytest.mark.parametrize("model", [cw.PSpin(2000, 2.016), cw.PSpin(501, 30, 100, -10), cw.PSpin(999, 1.5, 2, 1e-4)])
+@pytest.mark.parametrize(
+    "model", [cw.PSpin(2000, 2.016), cw.PSpin(501, 30, 100, -10), cw.PSpin(999, 1.5, 2, 1e-4)]
+)
 def test_large_systems_match_mpmath(model):
     with mp.workdps(40):
         law = precise.gibbs(model)
         log_partition = mp.log(precise.boltzmann(model)[0] / law[0])
-    np.testing.assert_allclose(model.magnetization_pmf(), law.astype(float), rtol=1e-10, atol=1e-300)
+    np.testing.assert_allclose(
+        model.magnetization_pmf(), law.astype(float), rtol=1e-10, atol=1e-300
+    )
     assert model.log_partition() == pytest.approx(float(log_partition), rel=1e-13)
 
 
@@ -47,7 +53,9 @@ def test_two_spin_couplings_without_a_field_are_the_curie_weiss_model():
     assert (ours.sample(200, rng=0) == spins).all()
     assert (cw.metropolis(ours, spins, 99, rng=1) == cw.metropolis(theirs, spins, 99, rng=1)).all()
     assert ours.log_partition() == pytest.approx(theirs.log_partition(), rel=1e-14)
-    np.testing.assert_allclose(cw.optimal_made(ours).weights, cw.optimal_weights(theirs), rtol=1e-12)
+    np.testing.assert_allclose(
+        cw.optimal_made(ours).weights, cw.optimal_weights(theirs), rtol=1e-12
+    )
     np.testing.assert_allclose(cw.transition_matrix(ours), cw.transition_matrix(theirs), rtol=1e-11)
 
 
@@ -57,7 +65,8 @@ def test_another_temperature_keeps_the_rest():
 
 @pytest.mark.parametrize(
     ("name", "value"),
-    [("p", x) for x in (1, 2.5, 101, np.nan, "3", True)] + [("field", x) for x in (np.inf, np.nan, 11, None, [0, 1])],
+    [("p", x) for x in (1, 2.5, 101, np.nan, "3", True)]
+    + [("field", x) for x in (np.inf, np.nan, 11, None, [0, 1])],
 )
 def test_bad_input_is_named(name, value):
     with pytest.raises((ValueError, TypeError), match=f"^{name} must be a .*number from"):

@@ -18,7 +18,9 @@ class Triangular(torch.nn.Module):
         return spins @ self.weight.tril(self.diagonal).T
 
 
-@pytest.mark.parametrize(("optimizer", "rate", "steps"), [("Adam", 0.02, 200), ("SGD", 0.3, 200), ("LBFGS", 1, 3)])
+@pytest.mark.parametrize(
+    ("optimizer", "rate", "steps"), [("Adam", 0.02, 200), ("SGD", 0.3, 200), ("LBFGS", 1, 3)]
+)
 def test_any_optimizer_learns_the_model(optimizer, rate, steps):
     module, law = Triangular(-1), reference.gibbs(8, 1.3)
     optimizer = getattr(torch.optim, optimizer)(module.parameters(), lr=rate)
@@ -31,10 +33,15 @@ def test_any_optimizer_learns_the_model(optimizer, rate, steps):
 def test_a_torch_network_anneals_and_leaves_the_global_random_state_alone():
     state = torch.get_rng_state()
     network = TorchNetwork(Made(8, [16], rng=0), 8, steps=40)
-    run = cw.global_annealing(8, cw.annealing_schedule(8, 0.5, 1.3), population=4000, network=network, rng=0)
+    run = cw.global_annealing(
+        8, cw.annealing_schedule(8, 0.5, 1.3), population=4000, network=network, rng=0
+    )
     assert reference.follows(run.spins, reference.gibbs(8, 1.3))
     assert not reference.follows(run.spins, reference.gibbs(8, 1.0))
-    assert abs(run.log_partition[-1] - MODEL.log_partition()) < reference.SIGMAS * run.log_partition_error[-1]
+    assert (
+        abs(run.log_partition[-1] - MODEL.log_partition())
+        < reference.SIGMAS * run.log_partition_error[-1]
+    )
     assert (torch.get_rng_state() == state).all()
 
 
@@ -93,9 +100,18 @@ KINDS = {
     ),
     "bits": (Wrapped(lambda x: x.mul_(2).sub_(1)), {"inputs": "bits"}),
     "overwrites its input": (Wrapped(lambda x: x.mul_(3) / 3), {}),
-    "tokens": (Wrapped(lambda x: torch.tensor([-1.0, 1.0])[x], lambda x: two_classes(x, 2)), {"inputs": "tokens"}),
-    "channels": (Wrapped(lambda x: x.flatten(1), lambda x: two_classes(x.view(-1, 2, 4), 1)), {"shape": (2, 4)}),
-    "softmax": (Wrapped(after=lambda x: two_classes(x, 2).softmax(2)), {"outputs": "probabilities"}),
+    "tokens": (
+        Wrapped(lambda x: torch.tensor([-1.0, 1.0])[x], lambda x: two_classes(x, 2)),
+        {"inputs": "tokens"},
+    ),
+    "channels": (
+        Wrapped(lambda x: x.flatten(1), lambda x: two_classes(x.view(-1, 2, 4), 1)),
+        {"shape": (2, 4)},
+    ),
+    "softmax": (
+        Wrapped(after=lambda x: two_classes(x, 2).softmax(2)),
+        {"outputs": "probabilities"},
+    ),
 }
 
 
@@ -111,7 +127,9 @@ def test_each_convention_gives_the_modules_own_law(kind):
 def test_any_order_of_the_sites_is_sampled_rightly(order):
     network = TorchNetwork(Wrapped(lambda x: x[:, order], lambda x: x[:, np.argsort(order)]), 8)
     spins = network.sample(20_000, rng=0)
-    assert reference.follows(spins, law_of(STATES[:, order])) and not reference.follows(spins, law_of(STATES))
+    assert reference.follows(spins, law_of(STATES[:, order])) and not reference.follows(
+        spins, law_of(STATES)
+    )
     assert cw.score(MODEL, network, size=1000, runs=2, target=0, rng=0).problems == ()
 
 
@@ -122,8 +140,12 @@ def test_a_fast_path_that_ignores_an_override_changes_no_draw(factor):
             return factor * super().forward(spins)
 
     module, plain = Scaled(8), Made(8)
-    module.layers[0].weight.data = plain.layers[0].weight.data = torch.tensor(WEIGHTS, dtype=torch.float32)
-    fast, slow, stale = (TorchNetwork(x, 8).sample(5000, 0) for x in (module, torch.nn.Sequential(module), plain))
+    module.layers[0].weight.data = plain.layers[0].weight.data = torch.tensor(
+        WEIGHTS, dtype=torch.float32
+    )
+    fast, slow, stale = (
+        TorchNetwork(x, 8).sample(5000, 0) for x in (module, torch.nn.Sequential(module), plain)
+    )
     assert (fast == slow).all() and (fast != stale).any()
 
 
@@ -146,7 +168,9 @@ def test_a_leak_too_rare_for_the_probes_is_named_when_a_draw_meets_it():
         TorchNetwork(module, 20).sample(5, rng=0)
 
 
-@pytest.mark.parametrize("after", [torch.sigmoid, lambda x: (1 + x.tanh()) / 2, lambda x: two_classes(x, 2).softmax(2)])
+@pytest.mark.parametrize(
+    "after", [torch.sigmoid, lambda x: (1 + x.tanh()) / 2, lambda x: two_classes(x, 2).softmax(2)]
+)
 def test_probabilities_are_not_taken_for_logits_unless_told(after):
     module = Wrapped(after=after)
     with pytest.raises(cw.ProposalError, match="outputs='probabilities'"):
@@ -177,7 +201,9 @@ def test_wrong_options_are_named(options, message):
 
 
 def variational(module, rate=0.03):
-    return TorchNetwork(module, 8, optimizer=torch.optim.Adam(module.parameters(), rate), batch_size=400)
+    return TorchNetwork(
+        module, 8, optimizer=torch.optim.Adam(module.parameters(), rate), batch_size=400
+    )
 
 
 def test_variational_training_reaches_the_free_energy_of_a_glass_in_a_field():
@@ -187,12 +213,16 @@ def test_variational_training_reaches_the_free_energy_of_a_glass_in_a_field():
     history = network.fit_variational(model, 150, annealing=0.3, rng=0)
     logs = network.log_prob(STATES)
     assert 0 < np.exp(logs) @ (logs + energy) + np.log(np.exp(-energy).sum()) < 0.03
-    assert abs(history[0] + 8 * np.log(2)) < reference.SIGMAS * energy.std() / np.sqrt(network.batch_size)
+    assert abs(history[0] + 8 * np.log(2)) < reference.SIGMAS * energy.std() / np.sqrt(
+        network.batch_size
+    )
     assert history[-10:].mean() == pytest.approx(np.exp(logs) @ (logs + energy), abs=0.02)
 
 
 def test_annealing_trains_at_a_lower_beta_first_and_a_seed_repeats_it():
-    cold, ramp, again = (variational(Made(8)).fit_variational(MODEL, 40, annealing=x, rng=0) for x in (0, 1, 1))
+    cold, ramp, again = (
+        variational(Made(8)).fit_variational(MODEL, 40, annealing=x, rng=0) for x in (0, 1, 1)
+    )
     assert (ramp == again).all() and ramp[8:15].mean() > cold[8:15].mean() + 0.2
 
 
@@ -207,7 +237,10 @@ def test_variational_training_names_a_leak_and_undoes_it():
 
 def test_a_pickle_without_the_options_still_works():
     network = TorchNetwork(Made(8, [8], rng=0), 8, steps=2)
-    stored = {key: vars(network)[key] for key in ("module", "n", "_steps", "_batch_size", "_dtype", "optimizer")}
+    stored = {
+        key: vars(network)[key]
+        for key in ("module", "n", "_steps", "_batch_size", "_dtype", "optimizer")
+    }
     old = object.__new__(TorchNetwork)
     vars(old).update(stored)
     assert old.fit(STATES, rng=0) == 2 and (old.sample(9, rng=0) == network.sample(9, rng=0)).all()
@@ -217,7 +250,9 @@ def test_variational_training_is_at_the_models_own_beta():
     # Here the first spin is a fair coin and the second follows it, which is the Gibbs law: log q + βE is constant.
     module, model = cw.networks.TiedMade(2), cw.CurieWeiss(2, 1.4)
     module.weight.data[1] = 0.7
-    assert TorchNetwork(module, 2).fit_variational(model, 1, rng=0)[0] == pytest.approx(-model.log_partition())
+    assert TorchNetwork(module, 2).fit_variational(model, 1, rng=0)[0] == pytest.approx(
+        -model.log_partition()
+    )
 
 
 def test_a_failed_fit_puts_the_optimizer_back_too():
@@ -230,7 +265,9 @@ def test_a_failed_fit_puts_the_optimizer_back_too():
 def test_dropout_acts_in_training_only():
     data, weights = MODEL.sample(50, rng=0), []
     for chance in (0.5, 0.5, 0):
-        network = TorchNetwork(torch.nn.Sequential(torch.nn.Dropout(chance), Triangular(-1)), 8, steps=3)
+        network = TorchNetwork(
+            torch.nn.Sequential(torch.nn.Dropout(chance), Triangular(-1)), 8, steps=3
+        )
         network.fit(data, rng=0)
         weights.append(network.module[1].weight.detach().numpy())
         np.testing.assert_allclose(network.logits(data), data @ weights[-1].T, atol=1e-6)

@@ -39,19 +39,25 @@ def test_sampling_needs_no_forward_pass_per_spin_and_matches_it(kind):
     network.sample(1)  # the first draw checks the module
     network.module.register_forward_hook(lambda *_: passes.append(1))
     assert (network.sample(200, rng=0) == plain).all()
-    assert len(passes) == 2  # one to see that the module has not changed, and one to check the draws
+    assert (
+        len(passes) == 2
+    )  # one to see that the module has not changed, and one to check the draws
 
 
 def test_autograd_on_counts_equals_autograd_on_configurations():
     spins, module = cw.CurieWeiss(9, 1).sample(400, rng=0), TiedMade(9)
     history = TiedMade(9).descend(cw.CrossEntropy(spins), 20, 0.02)
-    TorchNetwork(module, 9, optimizer=torch.optim.SGD(module.parameters(), 0.02), steps=20).fit(spins)
+    TorchNetwork(module, 9, optimizer=torch.optim.SGD(module.parameters(), 0.02), steps=20).fit(
+        spins
+    )
     np.testing.assert_allclose(module.weight.detach(), history[-1], atol=1e-13)
 
 
 def test_autograd_with_a_rate_per_weight_equals_exact_descent():
     loss, rates = cw.CrossEntropy(cw.CurieWeiss(15, 1)), np.linspace(0.05, 0.01, 15)
-    np.testing.assert_allclose(TiedMade(15).descend(loss, 30, rates), loss.descend(30, rates), atol=1e-13)
+    np.testing.assert_allclose(
+        TiedMade(15).descend(loss, 30, rates), loss.descend(30, rates), atol=1e-13
+    )
 
 
 @pytest.mark.parametrize("kind", [Made, TiedMade])

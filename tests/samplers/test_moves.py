@@ -10,13 +10,17 @@ import cwlib as cw
 def pairs(before, after):
     """How often each state led to each other one."""
     count = 2 ** before.shape[1]
-    return np.bincount(reference.index_of(before) * count + reference.index_of(after), minlength=count**2)
+    return np.bincount(
+        reference.index_of(before) * count + reference.index_of(after), minlength=count**2
+    )
 
 
 @pytest.mark.parametrize(("n", "steps"), [(4, 1), (5, 3), (3, 301)])
 def test_metropolis_has_the_reversible_flow_found_by_enumeration(n, steps):
     def flow(beta):
-        return reference.gibbs(n, 1.3)[:, None] * np.linalg.matrix_power(reference.metropolis_step(n, beta), steps)
+        return reference.gibbs(n, 1.3)[:, None] * np.linalg.matrix_power(
+            reference.metropolis_step(n, beta), steps
+        )
 
     model = cw.CurieWeiss(n, 1.3)
     before = model.sample(200_000, rng=0)
@@ -60,25 +64,39 @@ def test_moves_leave_their_input_and_the_global_random_state_alone():
 
 
 @pytest.mark.parametrize("signed", [False, True])
-@pytest.mark.parametrize(("n", "jumps", "sweeps"), [(20, False, 1), (21, True, 1), (12, True, 0), (9, False, 2)])
+@pytest.mark.parametrize(
+    ("n", "jumps", "sweeps"), [(20, False, 1), (21, True, 1), (12, True, 0), (9, False, 2)]
+)
 def test_simulated_first_passage_matches_the_chain(n, jumps, sweeps, signed):
     # With zero weights the proposal depends on M alone, so the chain in m is exact.
     model, made = cw.CurieWeiss(n, 1.1), cw.ShallowMade(np.zeros(n)) if jumps else None
-    times = cw.simulate_first_passage(model, 0.5, runs=20_000, proposal=made, sweeps=sweeps, signed=signed, rng=0)
-    assert reference.agrees(times, cw.first_passage_time(model, 0.5, made=made, sweeps=sweeps, signed=signed))
-    assert not reference.agrees(times, cw.first_passage_time(model, 0.65, made=made, sweeps=sweeps, signed=signed))
+    times = cw.simulate_first_passage(
+        model, 0.5, runs=20_000, proposal=made, sweeps=sweeps, signed=signed, rng=0
+    )
+    assert reference.agrees(
+        times, cw.first_passage_time(model, 0.5, made=made, sweeps=sweeps, signed=signed)
+    )
+    assert not reference.agrees(
+        times, cw.first_passage_time(model, 0.65, made=made, sweeps=sweeps, signed=signed)
+    )
 
 
 def test_an_odd_number_of_spins_starts_from_one_more_up_than_down():
-    assert not cw.simulate_first_passage(cw.CurieWeiss(9, 1), 1 / 9, runs=20, signed=True, rng=0).any()
+    assert not cw.simulate_first_passage(
+        cw.CurieWeiss(9, 1), 1 / 9, runs=20, signed=True, rng=0
+    ).any()
 
 
 def test_unfinished_runs_are_inf():
-    times = cw.simulate_first_passage(cw.CurieWeiss(50, 3), 0.9, runs=200, signed=True, max_moves=20, rng=0)
+    times = cw.simulate_first_passage(
+        cw.CurieWeiss(50, 3), 0.9, runs=200, signed=True, max_moves=20, rng=0
+    )
     assert 50 < np.isinf(times).sum() < 150 and times[np.isfinite(times)].max() <= 20
 
 
-@pytest.mark.parametrize("model", [Ring(4, 0.7), cw.PSpin(4, 1.3, field=-0.2)], ids=["energy alone", "compiled"])
+@pytest.mark.parametrize(
+    "model", [Ring(4, 0.7), cw.PSpin(4, 1.3, field=-0.2)], ids=["energy alone", "compiled"]
+)
 def test_metropolis_has_the_right_flow_on_other_models(model):
     law, before = np.exp(model.log_prob(reference.states(4))), model.sample(200_000, rng=0)
     counts = pairs(before, cw.metropolis(model, before, 3, rng=1))
@@ -89,7 +107,12 @@ def test_metropolis_has_the_right_flow_on_other_models(model):
 
 @pytest.mark.parametrize(
     "model",
-    [cw.CurieWeiss(3, 1.2), cw.PSpin(3, 1.8, field=0.15), cw.Ising(1 - np.eye(3), 0.35, 0.3), Ring(3, 0.27)],
+    [
+        cw.CurieWeiss(3, 1.2),
+        cw.PSpin(3, 1.8, field=0.15),
+        cw.Ising(1 - np.eye(3), 0.35, 0.3),
+        Ring(3, 0.27),
+    ],
     ids=["curie-weiss", "pspin", "ising", "outside"],
 )
 def test_half_a_percent_in_beta_fails_a_local_move(model):
@@ -98,7 +121,11 @@ def test_half_a_percent_in_beta_fails_a_local_move(model):
     size = int((2 * reference.SIGMAS / (0.005 * cost)) ** 2 * np.expm1(cost))
     flips = np.count_nonzero(cw.metropolis(model, np.ones((size, 3), np.int8), 1, rng=0) < 0)
     chances = np.exp(-cost * np.array([1, 0.995, 1.005]))
-    assert [reference.fits([flips, size - flips], [x, 1 - x]) for x in chances] == [True, False, False]
+    assert [reference.fits([flips, size - flips], [x, 1 - x]) for x in chances] == [
+        True,
+        False,
+        False,
+    ]
 
 
 @pytest.mark.parametrize("name", [*reference.SENSITIVE, "outside"])
@@ -151,7 +178,9 @@ def test_an_energy_that_rewrites_its_argument_or_reuses_its_result_does_no_harm(
 
     buffer, spins = np.empty(50), Ring(5, 1).sample(50, rng=0)
     careless, careful = (
-        cw.global_move(model, cw.metropolis(model, spins, 9, rng=1), reference.Coins(5, 0.5), rng=2)[0]
+        cw.global_move(
+            model, cw.metropolis(model, spins, 9, rng=1), reference.Coins(5, 0.5), rng=2
+        )[0]
         for model in (Careless(5, 1), Ring(5, 1))
     )
     assert (careless == careful).all()
@@ -163,7 +192,9 @@ def test_many_short_rows_move_as_a_few_do(monkeypatch, n):
     model = cw.PSpin(n, 1.7, field=0.1)
     spins = model.at(0).sample(600, rng=0)
     many, rng = cw.metropolis(model, spins, 100, rng=1), np.random.default_rng(1)
-    assert (many == np.concatenate([cw.metropolis(model, few, 100, rng) for few in np.split(spins, 30)])).all()
+    assert (
+        many == np.concatenate([cw.metropolis(model, few, 100, rng) for few in np.split(spins, 30)])
+    ).all()
 
 
 @pytest.mark.parametrize(("parent", "first"), [(cw.CurieWeiss, 4), (cw.Ising, 1 - np.eye(4))])
@@ -175,6 +206,9 @@ def test_a_subclass_may_not_change_the_energy_under_inherited_moves(parent, firs
         return type("Child", (parent,), {"energy": energy})(first, 1)
 
     spins = np.ones((5, 4))
-    assert (cw.metropolis(subclass(0), spins, 9, rng=0) == cw.metropolis(parent(first, 1), spins, 9, rng=0)).all()
+    assert (
+        cw.metropolis(subclass(0), spins, 9, rng=0)
+        == cw.metropolis(parent(first, 1), spins, 9, rng=0)
+    ).all()
     with pytest.raises(TypeError, match="changes the energy but inherits"):
         cw.metropolis(subclass(0.2), spins, 9)

@@ -87,10 +87,14 @@ def global_states():
 def test_one_line_makes_a_right_and_repeatable_proposal(kind):
     before, proposal = global_states(), cw.adapt(KINDS[kind])
     spins = proposal.sample(10_000, rng=0)
-    assert reference.follows(spins, LAW) and not reference.follows(spins, LAW**1.2 / np.sum(LAW**1.2))
+    assert reference.follows(spins, LAW) and not reference.follows(
+        spins, LAW**1.2 / np.sum(LAW**1.2)
+    )
     np.testing.assert_allclose(proposal.log_prob(STATES), np.log(LAW), atol=1e-5)
     assert proposal.log_prob(STATES[5]) == pytest.approx(np.log(LAW[5]), abs=1e-5)
-    assert (spins == proposal.sample(10_000, rng=0)).all() and (spins != proposal.sample(10_000, rng=1)).any()
+    assert (spins == proposal.sample(10_000, rng=0)).all() and (
+        spins != proposal.sample(10_000, rng=1)
+    ).any()
     assert cw.score(cw.CurieWeiss(6, 0.5), proposal, size=1000, runs=5, rng=0).problems == ()
     assert global_states() == before
 
@@ -102,7 +106,9 @@ def test_fit_gets_the_samplers_own_form_and_exists_only_if_it_does():
 
 
 def test_a_sampler_that_is_always_up_must_say_what_down_is():
-    frozen = SimpleNamespace(sample=lambda size: np.ones((size, 6)), log_prob=lambda spins: spins.sum(axis=1) - 6)
+    frozen = SimpleNamespace(
+        sample=lambda size: np.ones((size, 6)), log_prob=lambda spins: spins.sum(axis=1) - 6
+    )
     with pytest.raises(ValueError, match="down must be given"):
         cw.adapt(frozen)
     assert [cw.adapt(frozen, down=down).log_prob(-np.ones(6)) for down in (0, -1)] == [-6, -12]

@@ -24,7 +24,9 @@ class Chain:
         self.n, self.bonds = n, beta * np.random.default_rng(0).choice([-1, 1], n - 1)
 
     def sample(self, size, rng):
-        return np.where(rng.logistic(size=(size, self.n)) < np.append(0, 2 * self.bonds), 1, -1).cumprod(axis=1)
+        return np.where(
+            rng.logistic(size=(size, self.n)) < np.append(0, 2 * self.bonds), 1, -1
+        ).cumprod(axis=1)
 
     def log_prob(self, spins):
         return log_expit(2 * self.bonds * spins[:, 1:] * spins[:, :-1]).sum(axis=1) - np.log(2)
@@ -48,20 +50,30 @@ BUGS = {
     "too low": (stated(lambda logs: logs - np.log(2)), r"sum to about exp\(-"),
     "too high": (stated(lambda logs: logs + np.log(2)), "not normalized"),
     "far too low": (stated(lambda logs: logs - 500), "not normalized"),
-    "batch statistics": (stated(lambda logs: logs - 0.1 / len(logs) ** 0.25), "not a function of its argument"),
+    "batch statistics": (
+        stated(lambda logs: logs - 0.1 / len(logs) ** 0.25),
+        "not a function of its argument",
+    ),
     "sorted sites": (changed(sort_two), "does not match the sampler.*spin 1[19]"),
     "one sign": (changed(lambda spins, rng: spins * spins[:, :1]), "does not match the sampler"),
     "repeated": (changed(lambda spins, rng: spins[np.arange(len(spins)) // 5]), "rows of one call"),
     "resampled": (changed(lambda spins, rng: rng.choice(spins, len(spins))), "rows of one call"),
-    "antithetic": (changed(lambda spins, rng: np.vstack([spins[::2], -spins[::2]])), "rows of one call"),
+    "antithetic": (
+        changed(lambda spins, rng: np.vstack([spins[::2], -spins[::2]])),
+        "rows of one call",
+    ),
     "fixed seed": (
-        lambda right: like(right, sample=lambda size, rng: right.sample(size, np.random.default_rng(1))),
+        lambda right: like(
+            right, sample=lambda size, rng: right.sample(size, np.random.default_rng(1))
+        ),
         "fixed seed",
     ),
 }
 
 
-@pytest.mark.parametrize("right", [MODEL, GLASS, Chain(40, 0.8)], ids=["mean field", "glass", "chain"])
+@pytest.mark.parametrize(
+    "right", [MODEL, GLASS, Chain(40, 0.8)], ids=["mean field", "glass", "chain"]
+)
 @pytest.mark.parametrize("bug", BUGS)
 def test_each_bug_is_named_on_each_kind_of_law(right, bug):
     make, message = BUGS[bug]
@@ -101,7 +113,9 @@ def test_causal_logits_settle_the_normalization_only_if_log_prob_follows_them():
         return np.insert(2 * right.bonds * spins[:, :-1], 0, 0, axis=1)
 
     assert verify(like(right, logits=logits), 600, 1000) == []
-    assert verify(like(right, logits=logits, log_prob=lambda spins: right.log_prob(spins) - 1), 600, 1000)
+    assert verify(
+        like(right, logits=logits, log_prob=lambda spins: right.log_prob(spins) - 1), 600, 1000
+    )
 
 
 def test_wrong_weights_of_states_that_no_flip_connects_are_seen():
@@ -125,7 +139,9 @@ def test_wrong_weights_of_states_that_no_flip_connects_are_seen():
     ],
 )
 def test_right_samplers_pass_also_frozen_and_in_single_precision(right):
-    single = like(right, log_prob=lambda spins: right.log_prob(spins).astype(np.float32) + np.float32(1e-4))
+    single = like(
+        right, log_prob=lambda spins: right.log_prob(spins).astype(np.float32) + np.float32(1e-4)
+    )
     for seed, proposal in enumerate([right, single]):
         assert verify(proposal, right.n, 1000, seed) == []
 
@@ -157,7 +173,10 @@ def test_a_global_move_needs_no_normalization_and_checks_a_proposal_once():
         sizes.append(size)
         return MODEL.sample(size, rng)
 
-    sizes, proposal = [], like(MODEL, sample=sample, log_prob=lambda spins: -1.4 * MODEL.energy(spins))
+    sizes, proposal = (
+        [],
+        like(MODEL, sample=sample, log_prob=lambda spins: -1.4 * MODEL.energy(spins)),
+    )
     for size in (99, 100, 150, 5000, 9000):
         assert cw.global_move(MODEL, MODEL.sample(size, rng=0), proposal, rng=0)[1].all()
     assert sizes == [99, 100, 100, 100, 150, 4000, 4000, 5000, 9000]
@@ -186,23 +205,42 @@ class Careless:
 def test_no_array_is_shared_with_the_proposal():
     spins, rng = MODEL.sample(100, rng=0), np.random.default_rng(0)
     moved = cw.global_move(MODEL, spins, Careless(), rng=1)[0]
-    assert proposals.fit(Careless(), spins, rng) == 7 and proposals.fit(reference.Coins(28, 0.5), spins, rng) == 0
-    assert (spins == MODEL.sample(100, rng=0)).all() and (moved == cw.global_move(MODEL, spins, MODEL, rng=1)[0]).all()
-    assert cw.score(MODEL, Careless(), size=1000, runs=9, rng=0) == cw.score(MODEL, MODEL, size=1000, runs=9, rng=0)
+    assert (
+        proposals.fit(Careless(), spins, rng) == 7
+        and proposals.fit(reference.Coins(28, 0.5), spins, rng) == 0
+    )
+    assert (spins == MODEL.sample(100, rng=0)).all() and (
+        moved == cw.global_move(MODEL, spins, MODEL, rng=1)[0]
+    ).all()
+    assert cw.score(MODEL, Careless(), size=1000, runs=9, rng=0) == cw.score(
+        MODEL, MODEL, size=1000, runs=9, rng=0
+    )
 
 
 @pytest.mark.parametrize(
     ("methods", "message"),
     [
-        ({"sample": lambda size: None}, r"called sample\(size, rng=rng\), but the method takes \(size\)"),
-        ({"log_prob": lambda spins, beta: None}, r"called log_prob\(spins\), but the method takes \(spins, beta\)"),
+        (
+            {"sample": lambda size: None},
+            r"called sample\(size, rng=rng\), but the method takes \(size\)",
+        ),
+        (
+            {"log_prob": lambda spins, beta: None},
+            r"called log_prob\(spins\), but the method takes \(spins, beta\)",
+        ),
         (
             {"sample": lambda size, rng: (np.ones((size, 28)), np.zeros(size))},
             r"sample\(5, rng=rng\) must return shape \(5, 28\).*tuple of 2 \(ndarray of shape \(5, 28\), ndarray",
         ),
-        ({"sample": lambda size, rng: np.ones((size, 1, 4, 7))}, r"returned ndarray of shape \(5, 1, 4, 7\)"),
+        (
+            {"sample": lambda size, rng: np.ones((size, 1, 4, 7))},
+            r"returned ndarray of shape \(5, 1, 4, 7\)",
+        ),
         ({"sample": lambda size, rng: None}, "returned NoneType"),
-        ({"log_prob": lambda spins: (np.zeros(5), spins)}, r"one number per row \(5\), but returned a tuple of 2"),
+        (
+            {"log_prob": lambda spins: (np.zeros(5), spins)},
+            r"one number per row \(5\), but returned a tuple of 2",
+        ),
     ],
 )
 def test_other_conventions_are_described(methods, message):
@@ -212,7 +250,9 @@ def test_other_conventions_are_described(methods, message):
 
 def test_a_wrong_signature_of_fit_is_named_and_an_error_inside_it_is_left_as_it_is():
     spins, rng = MODEL.sample(5, rng=0), np.random.default_rng(0)
-    with pytest.raises(cw.ProposalError, match=r"called fit\(spins, rng=rng\), but the method takes \(data\)"):
+    with pytest.raises(
+        cw.ProposalError, match=r"called fit\(spins, rng=rng\), but the method takes \(data\)"
+    ):
         proposals.fit(like(MODEL, fit=lambda data: None), spins, rng)
     with pytest.raises(TypeError, match="unexpected keyword argument 'seed'"):
         proposals.fit(like(MODEL, fit=lambda spins, rng: MODEL.sample(1, seed=rng)), spins, rng)

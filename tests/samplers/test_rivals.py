@@ -12,10 +12,15 @@ from cwlib.samplers import population, tempering
 RING = Ring(4, 0)
 
 
-@pytest.mark.parametrize("model", [cw.PSpin(30, 2.1, p=3), cw.PSpin(61, 1.5, p=2, field=0.01)], ids=["p3", "field"])
+@pytest.mark.parametrize(
+    "model", [cw.PSpin(30, 2.1, p=3), cw.PSpin(61, 1.5, p=2, field=0.01)], ids=["p3", "field"]
+)
 @pytest.mark.parametrize("sampler", [cw.global_annealing, cw.population_annealing])
 def test_error_bars_cover_the_truth_as_often_as_they_should(sampler, model):
-    betas, options = np.linspace(0, model.beta, 22), {"sweeps": 2} if sampler is cw.population_annealing else {}
+    betas, options = (
+        np.linspace(0, model.beta, 22),
+        {"sweeps": 2} if sampler is cw.population_annealing else {},
+    )
     count = 150 if options else 8
     runs = [sampler(model, betas, population=1000, rng=seed, **options) for seed in range(count)]
     exact = [model.at(beta).log_partition() for beta in betas[1:]]
@@ -24,7 +29,10 @@ def test_error_bars_cover_the_truth_as_often_as_they_should(sampler, model):
     scores = scores[:, -1] if options else scores.ravel()
 
     def calibrated(scores):
-        tests = (stats.binomtest(int((scores < k).sum()), scores.size, 2 * stats.norm.cdf(k) - 1) for k in (1, 2))
+        tests = (
+            stats.binomtest(int((scores < k).sum()), scores.size, 2 * stats.norm.cdf(k) - 1)
+            for k in (1, 2)
+        )
         return all(test.pvalue > reference.LEVEL for test in tests)
 
     assert calibrated(scores)
@@ -36,10 +44,18 @@ def test_one_step_of_population_annealing_by_hand():
     run = cw.population_annealing(RING, [0.2, 0.9], sweeps=0, initial=initial, rng=0)
     weights = np.exp(-0.7 * RING.energy(initial))
     copies = np.bincount(run.ancestors, minlength=500)
-    assert (run.spins == initial[run.ancestors]).all() and np.abs(copies - weights / weights.mean()).max() < 1
-    np.testing.assert_allclose(run.log_partition, RING.at(0.2).log_partition() + np.log([1, weights.mean()]))
-    np.testing.assert_allclose(run.log_partition_error, [0, stats.sem(weights) / weights.mean()], atol=1e-12)
-    np.testing.assert_allclose(run.effective_sample_size, [500, weights.sum() ** 2 / np.sum(weights**2)])
+    assert (run.spins == initial[run.ancestors]).all() and np.abs(
+        copies - weights / weights.mean()
+    ).max() < 1
+    np.testing.assert_allclose(
+        run.log_partition, RING.at(0.2).log_partition() + np.log([1, weights.mean()])
+    )
+    np.testing.assert_allclose(
+        run.log_partition_error, [0, stats.sem(weights) / weights.mean()], atol=1e-12
+    )
+    np.testing.assert_allclose(
+        run.effective_sample_size, [500, weights.sum() ** 2 / np.sum(weights**2)]
+    )
     np.testing.assert_allclose(run.families, [500, 500**2 / np.sum(copies**2)])
     np.testing.assert_allclose(run.influence, weights / weights.sum() - 1 / 500, atol=1e-15)
     assert run.cost == 0
@@ -56,8 +72,13 @@ def test_each_state_gets_its_expected_copies_to_within_one():
 
 def test_resampling_gives_each_row_its_expected_copies():
     shares, rng = np.array([0.05, 0.6, 0, 0.35]), np.random.default_rng(0)
-    copies = np.array([np.bincount(population._resample(shares, rng), minlength=4) for _ in range(5000)])
-    assert all(reference.agrees(copies[:, row], 4 * shares[row]) for row in (0, 1, 3)) and not copies[:, 2].any()
+    copies = np.array(
+        [np.bincount(population._resample(shares, rng), minlength=4) for _ in range(5000)]
+    )
+    assert (
+        all(reference.agrees(copies[:, row], 4 * shares[row]) for row in (0, 1, 3))
+        and not copies[:, 2].any()
+    )
 
 
 def test_wrong_resampling_weights_are_rejected(monkeypatch):
@@ -69,7 +90,9 @@ def test_wrong_resampling_weights_are_rejected(monkeypatch):
 
     assert passes()
     right = population._resample
-    monkeypatch.setattr(population, "_resample", lambda x, rng: right(x**0.95 / np.sum(x**0.95), rng))
+    monkeypatch.setattr(
+        population, "_resample", lambda x, rng: right(x**0.95 / np.sum(x**0.95), rng)
+    )
     assert not passes()
 
 
@@ -77,11 +100,16 @@ def test_a_wrong_swap_rule_is_rejected(monkeypatch):
     def passes():
         betas = [0.1, 0.5, 1.0]
         run = cw.parallel_tempering(RING, betas, population=20_000, sweeps=30, rng=0)
-        return [reference.follows(x, RING.at(beta).law()) for x, beta in zip(run.ladders, betas, strict=True)]
+        return [
+            reference.follows(x, RING.at(beta).law())
+            for x, beta in zip(run.ladders, betas, strict=True)
+        ]
 
     assert all(passes())
     right = tempering._swap
-    monkeypatch.setattr(tempering, "_swap", lambda betas, energy, rng: right(0.9 * betas, energy, rng))
+    monkeypatch.setattr(
+        tempering, "_swap", lambda betas, energy, rng: right(0.9 * betas, energy, rng)
+    )
     assert not all(passes())
 
 
@@ -89,12 +117,16 @@ def test_swaps_are_accepted_at_the_exact_rate():
     size, betas = 2_000_000, np.array([0.5, 1.0, 2.5])
     energy = np.repeat([[1.0], [-1.0], [-1.5]], size, axis=1)
     order, swapped = tempering._swap(betas, energy, np.random.default_rng(0))
-    assert (np.sort(order // size, axis=0) == np.arange(3)[:, None]).all() and (order % size == np.arange(size)).all()
+    assert (np.sort(order // size, axis=0) == np.arange(3)[:, None]).all() and (
+        order % size == np.arange(size)
+    ).all()
 
     def agrees(scale):
         first = np.exp(-scale)
         second = first * np.exp(-3.75 * scale) + (1 - first) * np.exp(-0.75 * scale)
-        return reference.agrees(order[0] >= size, first), reference.agrees(order[2] < 2 * size, second)
+        return reference.agrees(order[0] >= size, first), reference.agrees(
+            order[2] < 2 * size, second
+        )
 
     assert all(agrees(1)) and not all(agrees(1.005))
     np.testing.assert_allclose(swapped, [np.mean(order[0] >= size), np.mean(order[2] < 2 * size)])
@@ -108,10 +140,20 @@ def test_the_fields_of_a_tempering_run():
     energy = RING.energy(reference.states(4))
     for pair, rate in enumerate(run.swap_rates):
         hot, cold = RING.at(betas[pair]), RING.at(betas[pair + 1])
-        exact = hot.law() @ np.minimum(1, np.exp((cold.beta - hot.beta) * (energy - energy[:, None]))) @ cold.law()
+        exact = (
+            hot.law()
+            @ np.minimum(1, np.exp((cold.beta - hot.beta) * (energy - energy[:, None])))
+            @ cold.law()
+        )
         assert abs(rate - exact) < reference.SIGMAS * np.sqrt(exact * (1 - exact) / size)
-    assert (run.spins == run.ladders[-1]).all() and run.betas.tolist() == betas and run.cost == 5 * 3 * size
-    assert len(run.energy) == 5 and run.energy[-1] == pytest.approx(RING.energy(run.spins).mean() / 4)
+    assert (
+        (run.spins == run.ladders[-1]).all()
+        and run.betas.tolist() == betas
+        and run.cost == 5 * 3 * size
+    )
+    assert len(run.energy) == 5 and run.energy[-1] == pytest.approx(
+        RING.energy(run.spins).mean() / 4
+    )
     assert run.magnetization[-1] == pytest.approx(run.spins.mean())
 
 
@@ -126,11 +168,32 @@ def test_round_trips_when_every_swap_is_accepted(sweeps, trips):
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: cw.population_annealing(200, [0, 3], population=2000, rng=0), "weights collapsed|fewer than 10"),
-        (lambda: cw.population_annealing(40, np.linspace(0, 3, 30), population=30, sweeps=0, rng=0), "fewer than 10"),
-        (lambda: cw.parallel_tempering(200, [0, 3], population=20, sweeps=100, rng=0), "swaps collapsed|round trip"),
-        (lambda: cw.parallel_tempering(10, np.linspace(0, 1, 30), population=9, sweeps=20, rng=0), "one round trip"),
-        (lambda: cw.parallel_tempering(cw.PSpin(60, 0), np.linspace(1.5, 2.6, 6), sweeps=100, rng=0), "still drift"),
+        (
+            lambda: cw.population_annealing(200, [0, 3], population=2000, rng=0),
+            "weights collapsed|fewer than 10",
+        ),
+        (
+            lambda: cw.population_annealing(
+                40, np.linspace(0, 3, 30), population=30, sweeps=0, rng=0
+            ),
+            "fewer than 10",
+        ),
+        (
+            lambda: cw.parallel_tempering(200, [0, 3], population=20, sweeps=100, rng=0),
+            "swaps collapsed|round trip",
+        ),
+        (
+            lambda: cw.parallel_tempering(
+                10, np.linspace(0, 1, 30), population=9, sweeps=20, rng=0
+            ),
+            "one round trip",
+        ),
+        (
+            lambda: cw.parallel_tempering(
+                cw.PSpin(60, 0), np.linspace(1.5, 2.6, 6), sweeps=100, rng=0
+            ),
+            "still drift",
+        ),
     ],
 )
 def test_failed_diagnostics_warn(call, message):

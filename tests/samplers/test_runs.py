@@ -28,19 +28,32 @@ def four_stages(sampler, model=6, first=0, count=4, **options):
 def assert_same(run, other, but=()):
     for field in dataclasses.fields(run):
         if field.name not in ("network", "seconds", "training_seconds", *but):
-            np.testing.assert_array_equal(getattr(run, field.name), getattr(other, field.name), field.name)
+            np.testing.assert_array_equal(
+                getattr(run, field.name), getattr(other, field.name), field.name
+            )
 
 
-@pytest.mark.parametrize("model", [cw.PSpin(30, 2.1, p=3), cw.PSpin(61, 1.5, p=2, field=0.01)], ids=["p3", "field"])
+@pytest.mark.parametrize(
+    "model", [cw.PSpin(30, 2.1, p=3), cw.PSpin(61, 1.5, p=2, field=0.01)], ids=["p3", "field"]
+)
 @pytest.mark.parametrize("sampler", SAMPLERS)
 def test_unequal_states_get_their_exact_weights(sampler, model):
-    options = {cw.parallel_tempering: {"sweeps": 300}, cw.population_annealing: {"sweeps": 50, "population": 4000}}
+    options = {
+        cw.parallel_tempering: {"sweeps": 300},
+        cw.population_annealing: {"sweeps": 50, "population": 4000},
+    }
     run = sampler(model.at(7), np.linspace(0, model.beta, 22), rng=0, **options.get(sampler, {}))
     # Copies of one ancestor are not independent, so a population is thinned to about its number of families.
-    spins = run.spins[:: int(np.ceil(2 * 4000 / run.families[-1]))] if hasattr(run, "families") else run.spins
+    spins = (
+        run.spins[:: int(np.ceil(2 * 4000 / run.families[-1]))]
+        if hasattr(run, "families")
+        else run.spins
+    )
     counts = np.bincount((spins > 0).sum(axis=1), minlength=model.n + 1)
     assert reference.fits(counts, model.magnetization_pmf())
-    assert not reference.fits(counts, dataclasses.replace(model, field=model.field - 0.01).magnetization_pmf())
+    assert not reference.fits(
+        counts, dataclasses.replace(model, field=model.field - 0.01).magnetization_pmf()
+    )
     if sampler in ANNEALERS:
         assert abs(run.log_partition[-1] - model.log_partition()) < 0.15
 
@@ -49,9 +62,14 @@ def test_unequal_states_get_their_exact_weights(sampler, model):
 def test_a_model_from_outside_needs_only_an_energy(sampler):
     options = {"sweeps": 40} if sampler is cw.parallel_tempering else {}
     run = sampler(BareRing(5, 0), [0, 0.3, 0.6, 0.9], population=4000, rng=0, **options)
-    assert reference.follows(run.spins, Ring(5, 0.9).law()) and not reference.follows(run.spins, Ring(5, 0.75).law())
+    assert reference.follows(run.spins, Ring(5, 0.9).law()) and not reference.follows(
+        run.spins, Ring(5, 0.75).law()
+    )
     if sampler in ANNEALERS:
-        assert abs(run.log_partition[-1] - Ring(5, 0.9).log_partition()) < 4 * run.log_partition_error[-1]
+        assert (
+            abs(run.log_partition[-1] - Ring(5, 0.9).log_partition())
+            < 4 * run.log_partition_error[-1]
+        )
         assert run.betas.tolist() == [0, 0.3, 0.6, 0.9] and not run.interrupted
         assert (run.histogram[-1] == np.bincount((run.spins > 0).sum(axis=1), minlength=6)).all()
         assert run.energy[-1] == pytest.approx(BareRing(5, 0).energy(run.spins).mean() / 5)
@@ -72,14 +90,21 @@ def test_half_a_percent_in_beta_fails(sampler, name):
     run = sampler(model, betas, initial=initial, rng=1, **options)
     energy = model.energy(run.spins)
     assert reference.agrees(energy, model.mean_energy())
-    assert not any(reference.agrees(energy, model.at(x * model.beta).mean_energy()) for x in (0.995, 1.005))
+    assert not any(
+        reference.agrees(energy, model.at(x * model.beta).mean_energy()) for x in (0.995, 1.005)
+    )
     if sampler in ANNEALERS:
-        gaps = [abs(run.log_partition[-1] - model.at(x * model.beta).log_partition()) for x in (1, 0.995, 1.005)]
+        gaps = [
+            abs(run.log_partition[-1] - model.at(x * model.beta).log_partition())
+            for x in (1, 0.995, 1.005)
+        ]
         assert gaps[0] < reference.SIGMAS * run.log_partition_error[-1] < min(gaps[1:])
 
 
 @quiet
-@pytest.mark.parametrize("model", [6, cw.PSpin(6, 0), Ring(6, 0)], ids=["number", "pspin", "outside"])
+@pytest.mark.parametrize(
+    "model", [6, cw.PSpin(6, 0), Ring(6, 0)], ids=["number", "pspin", "outside"]
+)
 @pytest.mark.parametrize("sampler", SAMPLERS)
 def test_a_run_cut_in_two_equals_the_whole(sampler, model):
     rng = np.random.default_rng(0)
@@ -121,7 +146,10 @@ def test_a_callback_can_watch_stop_and_interrupt_but_not_corrupt(sampler):
 def test_seeds_of_every_kind_and_the_start_left_alone(sampler):
     initial = cw.CurieWeiss(6, 0).sample(200, rng=0)
     kept = initial.copy()
-    runs = [four_stages(sampler, initial=initial, rng=x) for x in (5, np.random.SeedSequence(5), np.random.PCG64(5), 6)]
+    runs = [
+        four_stages(sampler, initial=initial, rng=x)
+        for x in (5, np.random.SeedSequence(5), np.random.PCG64(5), 6)
+    ]
     assert_same(runs[0], runs[1])
     assert_same(runs[0], runs[2])
     assert (runs[0].spins != runs[3].spins).any() and (initial == kept).all()
@@ -151,7 +179,11 @@ def test_the_cost_counts_every_pass(sampler):
 
 @pytest.mark.parametrize("sampler", ANNEALERS)
 def test_the_default_start_is_at_equilibrium_or_says_that_it_is_not(sampler):
-    options = {"sweeps": 0} if sampler is cw.population_annealing else {"global_steps": 1, "local_steps": 0}
+    options = (
+        {"sweeps": 0}
+        if sampler is cw.population_annealing
+        else {"global_steps": 1, "local_steps": 0}
+    )
     for model in (cw.PSpin(20, 1.9), cw.PSpin(100, 1.5, p=2), cw.PSpin(100, 0.9, p=2, field=0.02)):
         run = sampler(model, [model.beta], population=3000, rng=0, **options)
         assert reference.fits(run.histogram[0], model.magnetization_pmf())
@@ -162,11 +194,16 @@ def test_the_default_start_is_at_equilibrium_or_says_that_it_is_not(sampler):
     ):
         with pytest.warns(cw.CollapseWarning) as caught:
             sampler(model, [model.beta], population=100, rng=0, **options)
-        assert "the start is not at equilibrium" in str(caught[0].message) and caught[0].filename == __file__
+        assert (
+            "the start is not at equilibrium" in str(caught[0].message)
+            and caught[0].filename == __file__
+        )
 
 
 @quiet
-@pytest.mark.parametrize(("progress", "switch", "shown"), [(True, "", True), (False, "", False), (True, "1", False)])
+@pytest.mark.parametrize(
+    ("progress", "switch", "shown"), [(True, "", True), (False, "", False), (True, "1", False)]
+)
 @pytest.mark.parametrize("sampler", SAMPLERS)
 def test_progress_bar_in_a_terminal(monkeypatch, sampler, progress, switch, shown):
     class Terminal(io.StringIO):
@@ -204,7 +241,11 @@ def test_bad_arguments_are_named(sampler):
         ((6, BETAS), {"population": 3, "initial": np.ones((4, 6))}, "population must be left out"),
         ((6, BETAS), {"initial": np.ones((4, 5))}, "initial must have shape"),
         ((6, BETAS), {"initial": other}, "initial must be spins or a"),
-        ((6, [0.1, 0.7]), {"initial": four_stages(sampler)}, "betas must (go on from 0.6|be those)"),
+        (
+            (6, [0.1, 0.7]),
+            {"initial": four_stages(sampler)},
+            "betas must (go on from 0.6|be those)",
+        ),
         ((6, BETAS), {"callback": "save"}, "callback must be a function"),
         ((6, BETAS), {"rng": 0.5}, "rng must"),
     ]:

@@ -32,7 +32,13 @@ def test_every_kind_of_file_gives_the_same_result(score, tmp_path):
     torch.save(torch.tensor(SPINS).float().reshape(-1, 1, 2, 2), "d.pt")
     torch.save({"samples": torch.tensor(SPINS)}, "e.PT")
     for name, text, encoding in [
-        ("f.csv", "Échantillons, 300 in all\ns0;s1;s2;s3\n\n" + lines(";", "-1,0", "1,0", "\r\n") + ";;;\n", "cp1252"),
+        (
+            "f.csv",
+            "Échantillons, 300 in all\ns0;s1;s2;s3\n\n"
+            + lines(";", "-1,0", "1,0", "\r\n")
+            + ";;;\n",
+            "cp1252",
+        ),
         ("g.csv", "0,1,2,3\n" + lines(",", "False", "True"), "utf-8-sig"),
         ("h.tsv", lines("\t", "\u22121", '"+1"'), "utf-16"),
         ("i.dat", lines("", "0"), "utf-16-le"),
@@ -49,7 +55,10 @@ def test_weights_models_and_json(score, tmp_path):
     np.save("hot.npy", hot)
     np.savetxt("logs.txt", logs)
     np.savez("both.npz", spins=hot, log_weights=logs)
-    assert [score(*x, *OPTIONS)[0] for x in (["hot.npy"], ["hot.npy", "--log-weights", "logs.txt"], ["both.npz"])] == [
+    assert [
+        score(*x, *OPTIONS)[0]
+        for x in (["hot.npy"], ["hot.npy", "--log-weights", "logs.txt"], ["both.npz"])
+    ] == [
         1,
         0,
         0,
@@ -61,12 +70,19 @@ def test_weights_models_and_json(score, tmp_path):
         ("--pspin 4 3 --field 0.2", cw.PSpin(4, 0.7, field=0.2)),
         ("--instance chain.txt", cw.Ising.read("chain.txt", 0.7)),
     ]:
-        code, output = score("hot.npy", *options.split(), "--beta", "0.7", "--reference", "1000", "--json")
+        code, output = score(
+            "hot.npy", *options.split(), "--beta", "0.7", "--reference", "1000", "--json"
+        )
         found = json.loads(output)
         assert (
-            (code, found["verdict"]) == (1, "wrong law") and found["problems"] and found["effective_sample_size"] > 2000
+            (code, found["verdict"]) == (1, "wrong law")
+            and found["problems"]
+            and found["effective_sample_size"] > 2000
         )
-        assert found["findings"][0]["exact"] == {"value": pytest.approx(model.mean_energy() / 4), "error": 0}
+        assert found["findings"][0]["exact"] == {
+            "value": pytest.approx(model.mean_energy() / 4),
+            "error": 0,
+        }
 
 
 class Trap:
@@ -106,7 +122,11 @@ def test_bad_files_exit_with_2_and_no_code_runs(score, tmp_path):
         code, output = score(name, *OPTIONS)
         assert code == 2 and message in output
     assert not (tmp_path / "sprung").exists()
-    for options in ("--square 3 --beta 1", "--square 2 --beta -1", "--curie-weiss 4 --open --beta 1"):
+    for options in (
+        "--square 3 --beta 1",
+        "--square 2 --beta -1",
+        "--curie-weiss 4 --open --beta 1",
+    ):
         assert score("good.npy", *options.split())[0] == 2
 
 
@@ -117,4 +137,10 @@ def test_the_command_loads_neither_jupyter_nor_torch(tmp_path):
         [sys.executable, "-c", code, "score", tmp_path / "a.npy", *OPTIONS], encoding="utf-8"
     )
     status, *loaded = output.splitlines()[-1].split()
-    assert status == "0" and not {"torch", "IPython", "nbformat", "jupyter_client", "matplotlib"} & set(loaded)
+    assert status == "0" and not {
+        "torch",
+        "IPython",
+        "nbformat",
+        "jupyter_client",
+        "matplotlib",
+    } & set(loaded)

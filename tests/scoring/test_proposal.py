@@ -16,7 +16,9 @@ def test_scores_match_enumeration():
     model, weights = cw.CurieWeiss(8, 1.5), np.append(0, np.full(7, 0.15))
     gibbs, proposal = reference.gibbs(8, 1.5), reference.made(weights)
     result = cw.score(model, cw.ShallowMade(weights), size=50_000, runs=5000, target=0.7, rng=0)
-    move = reference.independence_step(gibbs, proposal) @ np.linalg.matrix_power(reference.metropolis_step(8, 1.5), 8)
+    move = reference.independence_step(gibbs, proposal) @ np.linalg.matrix_power(
+        reference.metropolis_step(8, 1.5), 8
+    )
     totals = reference.states(8).sum(axis=1)
     alive = totals < 6
     times = np.linalg.solve(np.eye(alive.sum()) - move[np.ix_(alive, alive)], np.ones(alive.sum()))
@@ -30,11 +32,15 @@ def test_scores_match_enumeration():
         assert abs(estimate.value - exact) < reference.SIGMAS * estimate.error < 0.1 * exact
     weight = gibbs / proposal
     error = np.sqrt(proposal @ (weight**2 / (gibbs @ weight) - 2 * weight + 1) ** 2 / 50_000)
-    assert result.effective_fraction == pytest.approx(1 / (gibbs @ weight), rel=reference.SIGMAS * error)
+    assert result.effective_fraction == pytest.approx(
+        1 / (gibbs @ weight), rel=reference.SIGMAS * error
+    )
     assert result.optimal_first_passage.value < result.first_passage.value
 
 
-@pytest.mark.parametrize(("n", "beta"), [(2, 0), (15, 1), (100, 0.5), (101, 1.3), (60, 5), (40, 30)])
+@pytest.mark.parametrize(
+    ("n", "beta"), [(2, 0), (15, 1), (100, 0.5), (101, 1.3), (60, 5), (40, 30)]
+)
 def test_correct_proposals_raise_no_alarm(n, beta):
     model = cw.CurieWeiss(n, beta)
     for proposal in (model, optimal(model)):
@@ -103,20 +109,30 @@ def test_references_are_right_without_the_symmetry(model):
     result, share = cw.score(model, coins, size=5000, runs=400, rng=0), gibbs @ (totals > 0)
     exact = gibbs @ (np.log(gibbs) - coins.log_prob(states))
     assert abs(result.forward_kl.value - exact) < reference.SIGMAS * result.forward_kl.error
-    assert abs(result.gibbs_positive_share - share) < reference.SIGMAS * np.sqrt(share * (1 - share) / 5000)
+    assert abs(result.gibbs_positive_share - share) < reference.SIGMAS * np.sqrt(
+        share * (1 - share) / 5000
+    )
     assert result.signed == (share > 0.5) and ("|m|" in repr(result)) != result.signed
     if model is FIELDS:
         median = min(total for total in range(10) if gibbs @ (abs(totals) <= total) > 0.5)
         assert result.target == median / 9 and "(exact draws)" in repr(result)
     else:
-        assert result.target == pytest.approx(np.sqrt(gibbs @ totals**2) / 9) and "MADE" in repr(result)
+        assert result.target == pytest.approx(np.sqrt(gibbs @ totals**2) / 9) and "MADE" in repr(
+            result
+        )
     best = model if model is FIELDS else cw.optimal_made(model)
-    times = cw.simulate_first_passage(model, result.target, runs=4000, proposal=best, signed=result.signed, rng=1)
+    times = cw.simulate_first_passage(
+        model, result.target, runs=4000, proposal=best, signed=result.signed, rng=1
+    )
     found = result.optimal_first_passage
-    assert abs(found.value - times.mean()) < reference.SIGMAS * found.error * np.sqrt(1 + 400 / 4000)
+    assert abs(found.value - times.mean()) < reference.SIGMAS * found.error * np.sqrt(
+        1 + 400 / 4000
+    )
 
 
-@pytest.mark.parametrize("model", [cw.PSpin(40, 3), cw.PSpin(41, 1.5, p=2, field=-0.1), FIELDS.at(3)])
+@pytest.mark.parametrize(
+    "model", [cw.PSpin(40, 3), cw.PSpin(41, 1.5, p=2, field=-0.1), FIELDS.at(3)]
+)
 def test_one_sign_is_no_collapse_where_the_model_has_one_sign(model):
     result = cw.score(model, model, size=1000, runs=5, rng=0)
     assert result.problems == () and not 0.1 < result.positive_share.value < 0.9
@@ -129,14 +145,23 @@ def test_a_lost_state_is_named_where_the_sign_of_m_cannot_show_it():
     staggered = (-1) ** np.add.outer(range(4), range(4)).ravel()
     antiferromagnet = cw.Ising(-cw.Ising.square(4, 1).couplings, 0.8)
     with pytest.warns(cw.CollapseWarning, match="overlap positively"):
-        cw.score(antiferromagnet, reference.Coins(16, 0.5 + 0.45 * staggered), size=1000, runs=2, target=0, rng=0)
+        cw.score(
+            antiferromagnet,
+            reference.Coins(16, 0.5 + 0.45 * staggered),
+            size=1000,
+            runs=2,
+            target=0,
+            rng=0,
+        )
 
 
 def test_the_model_settles_a_normalization_that_the_draws_alone_cannot():
     bonds = np.diag(np.random.default_rng(0).choice([-1.0, 1.0], 199), 1)
     model = cw.Ising(bonds + bonds.T, 0.8)
     assert cw.score(model, model, size=1000, runs=2, target=0, rng=0).problems == ()
-    halved = SimpleNamespace(sample=model.sample, log_prob=lambda spins: model.log_prob(spins) - np.log(2))
+    halved = SimpleNamespace(
+        sample=model.sample, log_prob=lambda spins: model.log_prob(spins) - np.log(2)
+    )
     with pytest.raises(cw.ProposalError, match="not normalized"):
         cw.score(model, halved, size=1000, rng=0)
 
@@ -151,8 +176,12 @@ def test_a_stored_score_without_the_references_shows_those_of_the_curie_weiss_mo
 @pytest.mark.parametrize("sweeps", [0, 3])
 def test_first_passages_make_the_sweeps_asked_for(sweeps):
     model, coins = cw.CurieWeiss(8, 1.2), cw.ShallowMade(np.zeros(8))
-    value, error = cw.score(model, coins, size=1000, runs=2000, target=0.7, sweeps=sweeps, rng=0).first_passage
-    times = [cw.first_passage_time(model, 0.7, made=coins, sweeps=k, signed=True) for k in (sweeps, 1)]
+    value, error = cw.score(
+        model, coins, size=1000, runs=2000, target=0.7, sweeps=sweeps, rng=0
+    ).first_passage
+    times = [
+        cw.first_passage_time(model, 0.7, made=coins, sweeps=k, signed=True) for k in (sweeps, 1)
+    ]
     assert abs(value - times[0]) < reference.SIGMAS * error < abs(value - times[1])
 
 
@@ -160,11 +189,19 @@ def test_an_error_bar_is_the_standard_error():
     model, coins, states = cw.CurieWeiss(8, 1.5), reference.Coins(8, 0.5), reference.states(8)
     result = cw.score(model, coins, size=5000, runs=2, target=0, rng=0)
     squares = (model.log_prob(states) - model.log_prob(states).mean()) ** 2
-    assert abs(5000 * result.reverse_kl.error**2 - squares.mean()) < reference.SIGMAS * squares.std() / 5000**0.5
+    assert (
+        abs(5000 * result.reverse_kl.error**2 - squares.mean())
+        < reference.SIGMAS * squares.std() / 5000**0.5
+    )
 
 
 @pytest.mark.filterwarnings("ignore::cwlib.CollapseWarning")
-@pytest.mark.parametrize(("share", "lost"), [(0.08, True), (0.12, False), (0.88, False), (0.92, True)])
+@pytest.mark.parametrize(
+    ("share", "lost"), [(0.08, True), (0.12, False), (0.88, False), (0.92, True)]
+)
 def test_a_state_is_lost_below_a_fifth_of_its_weight(share, lost):
     proposal = cw.ShallowMade([0, 3, 3], [np.arctanh(2 * share - 1), 0, 0])
-    assert bool(cw.score(cw.CurieWeiss(3, 5), proposal, size=5000, runs=2, target=0, rng=0).problems) == lost
+    assert (
+        bool(cw.score(cw.CurieWeiss(3, 5), proposal, size=5000, runs=2, target=0, rng=0).problems)
+        == lost
+    )

@@ -22,7 +22,12 @@ def enumerated_made(weights, biases):
 
 def boltzmann(model):
     """The weight of one configuration, by its number of up spins."""
-    return np.array([mp.exp(-model.beta * energy(model, mp.mpf(total))) for total in range(-model.n, model.n + 1, 2)])
+    return np.array(
+        [
+            mp.exp(-model.beta * energy(model, mp.mpf(total)))
+            for total in range(-model.n, model.n + 1, 2)
+        ]
+    )
 
 
 def gibbs(model):
@@ -33,7 +38,9 @@ def gibbs(model):
 def made_law(made):
     law = np.array([mp.mpf(1)])
     for length, (weight, bias) in enumerate(zip(made.weights, made.biases, strict=True)):
-        odds = np.array([mp.exp(2 * (mp.mpf(weight) * (2 * k - length) + bias)) for k in range(length + 1)])
+        odds = np.array(
+            [mp.exp(2 * (mp.mpf(weight) * (2 * k - length) + bias)) for k in range(length + 1)]
+        )
         law = np.append(0, law * odds / (1 + odds)) + np.append(law / (1 + odds), 0)
     return law
 
@@ -47,16 +54,25 @@ def move(model, made, steps, flip):
     if made is not None:
         matrix = matrix @ reference.independence_step(gibbs(model), made_law(made))
     up = np.append(np.minimum(1, single[1:] / single[:-1]) * mp.mpf(1) * np.arange(n, 0, -1) / n, 0)
-    down = np.append(0, np.minimum(1, single[:-1] / single[1:]) * mp.mpf(1) * np.arange(1, n + 1) / n)
+    down = np.append(
+        0, np.minimum(1, single[:-1] / single[1:]) * mp.mpf(1) * np.arange(1, n + 1) / n
+    )
     for _ in range(steps):
-        matrix = matrix * (1 - up - down) + np.roll(matrix * up, 1, axis=1) + np.roll(matrix * down, -1, axis=1)
+        matrix = (
+            matrix * (1 - up - down)
+            + np.roll(matrix * up, 1, axis=1)
+            + np.roll(matrix * down, -1, axis=1)
+        )
     return matrix
 
 
 def passage_time(matrix, least_total, signed):
     totals = np.arange(1 - len(matrix), len(matrix), 2)
     alive = np.flatnonzero((totals if signed else abs(totals)) < least_total)
-    times = mp.lu_solve(mp.eye(len(alive)) - mp.matrix(matrix[np.ix_(alive, alive)].tolist()), mp.ones(len(alive), 1))
+    times = mp.lu_solve(
+        mp.eye(len(alive)) - mp.matrix(matrix[np.ix_(alive, alive)].tolist()),
+        mp.ones(len(alive), 1),
+    )
     return float(times[list(alive).index(len(matrix) // 2)])
 
 

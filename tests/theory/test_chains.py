@@ -25,7 +25,9 @@ def test_kernels_are_stochastic_symmetric_and_keep_the_gibbs_law(move):
     np.testing.assert_allclose(matrix.sum(axis=1), 1, rtol=1e-13)
     np.testing.assert_allclose(matrix, matrix[::-1, ::-1], rtol=1e-10)
     np.testing.assert_allclose(law @ matrix, law, rtol=1e-10)
-    if options["made"] is None or options["sweeps"] == 0:  # a product of reversible moves is not reversible
+    if (
+        options["made"] is None or options["sweeps"] == 0
+    ):  # a product of reversible moves is not reversible
         np.testing.assert_allclose(law[:, None] * matrix, (law[:, None] * matrix).T, rtol=1e-10)
 
 
@@ -33,8 +35,12 @@ def test_kernels_are_stochastic_symmetric_and_keep_the_gibbs_law(move):
 def test_the_absolute_chain_is_the_signed_chain_folded(move):
     model, options = move
     sizes = np.abs(np.arange(-model.n, model.n + 1, 2))
-    folded = cw.transition_matrix(model, signed=True, **options) @ (sizes[:, None] == np.unique(sizes))
-    np.testing.assert_allclose(cw.transition_matrix(model, **options), folded[(model.n + 1) // 2 :], rtol=1e-10)
+    folded = cw.transition_matrix(model, signed=True, **options) @ (
+        sizes[:, None] == np.unique(sizes)
+    )
+    np.testing.assert_allclose(
+        cw.transition_matrix(model, **options), folded[(model.n + 1) // 2 :], rtol=1e-10
+    )
 
 
 @pytest.mark.parametrize("n", [5, 6])
@@ -43,11 +49,17 @@ def test_kernels_match_enumeration(n):
     sectors = (reference.states(n) > 0).sum(axis=1)[:, None] == np.arange(n + 1)
     sweep = np.linalg.matrix_power(reference.metropolis_step(n, 1.4), n)
     sweep = (sweep @ sectors)[sectors.argmax(axis=0)]
-    jump = reference.independence_step(reference.gibbs(n, 1.4) @ sectors, reference.made(weights) @ sectors)
+    jump = reference.independence_step(
+        reference.gibbs(n, 1.4) @ sectors, reference.made(weights) @ sectors
+    )
     made = cw.ShallowMade(weights)
     np.testing.assert_allclose(cw.transition_matrix(model, signed=True), sweep, rtol=1e-11)
-    np.testing.assert_allclose(cw.transition_matrix(model, made=made, sweeps=0, signed=True), jump, rtol=1e-11)
-    np.testing.assert_allclose(cw.transition_matrix(model, made=made, signed=True), jump @ sweep, rtol=1e-11)
+    np.testing.assert_allclose(
+        cw.transition_matrix(model, made=made, sweeps=0, signed=True), jump, rtol=1e-11
+    )
+    np.testing.assert_allclose(
+        cw.transition_matrix(model, made=made, signed=True), jump @ sweep, rtol=1e-11
+    )
 
 
 def test_relaxation_times_known_in_closed_form():
@@ -56,7 +68,9 @@ def test_relaxation_times_known_in_closed_form():
     # Liu (1996): an independence sampler has second eigenvalue 1 - 1 / max(w).
     model, made = cw.CurieWeiss(30, 1.2), cw.ShallowMade(cw.optimal_weights(cw.CurieWeiss(30, 1)))
     second = 1 - (made.magnetization_pmf() / model.magnetization_pmf()).min()
-    assert cw.relaxation_time(model, made=made, sweeps=0, signed=True) == pytest.approx(-1 / np.log(second))
+    assert cw.relaxation_time(model, made=made, sweeps=0, signed=True) == pytest.approx(
+        -1 / np.log(second)
+    )
 
 
 def test_relaxation_time_of_a_mixed_move_is_its_rate_of_decay():
@@ -64,7 +78,9 @@ def test_relaxation_time_of_a_mixed_move_is_its_rate_of_decay():
     matrix, m = cw.transition_matrix(model, made=made, signed=True), model.magnetizations()
     later = np.linalg.matrix_power(matrix, 200) @ m
     decay = (matrix @ later)[-1] / later[-1]
-    assert cw.relaxation_time(model, made=made, signed=True) == pytest.approx(-1 / np.log(decay), rel=1e-8)
+    assert cw.relaxation_time(model, made=made, signed=True) == pytest.approx(
+        -1 / np.log(decay), rel=1e-8
+    )
 
 
 @pytest.mark.parametrize("field", [0, -0.15])
@@ -73,7 +89,10 @@ def test_relaxation_time_of_a_mixed_move_is_its_rate_of_decay():
 def test_kernels_without_symmetry_match_enumeration(n, p, field):
     model = cw.PSpin(n, 1.4, p, field)
     made = cw.ShallowMade(np.append(0, np.linspace(0.5, 0.1, n - 1)), np.linspace(-0.1, 0.3, n))
-    law, sectors = precise.enumerated_gibbs(model), (reference.states(n) > 0).sum(axis=1)[:, None] == np.arange(n + 1)
+    law, sectors = (
+        precise.enumerated_gibbs(model),
+        (reference.states(n) > 0).sum(axis=1)[:, None] == np.arange(n + 1),
+    )
     chance = np.minimum(1, law[::-1] / law) / 2
     sweep, flip = (
         (matrix @ sectors)[sectors.argmax(axis=0)]
@@ -82,8 +101,12 @@ def test_kernels_without_symmetry_match_enumeration(n, p, field):
             np.diag(1 - chance) + np.diag(chance)[:, ::-1],
         )
     )
-    jump = reference.independence_step(law @ sectors, precise.enumerated_made(made.weights, made.biases) @ sectors)
-    np.testing.assert_allclose(cw.transition_matrix(model, signed=model.symmetric), sweep, rtol=1e-11)
+    jump = reference.independence_step(
+        law @ sectors, precise.enumerated_made(made.weights, made.biases) @ sectors
+    )
+    np.testing.assert_allclose(
+        cw.transition_matrix(model, signed=model.symmetric), sweep, rtol=1e-11
+    )
     np.testing.assert_allclose(cw.transition_matrix(model, made=made, sweeps=0), jump, rtol=1e-11)
     whole = cw.transition_matrix(model, made=made, sweeps=2, flip=True)
     np.testing.assert_allclose(whole, flip @ jump @ sweep @ sweep, rtol=1e-11)
@@ -105,7 +128,11 @@ def test_kernels_without_symmetry_match_enumeration(n, p, field):
     ],
 )
 def test_relaxation_times_match_mpmath(model, weight, sweeps, flip):
-    made = None if weight is None else cw.ShallowMade(np.append(0, np.full(model.n - 1, weight)), np.full(model.n, 0.1))
+    made = (
+        None
+        if weight is None
+        else cw.ShallowMade(np.append(0, np.full(model.n - 1, weight)), np.full(model.n, 0.1))
+    )
     with mp.workdps(120):
         exact = precise.relaxation_time(precise.move(model, made, sweeps * model.n, flip))
     time = cw.relaxation_time(model, made=made, sweeps=sweeps, signed=True, flip=flip)
@@ -123,14 +150,21 @@ def test_a_relaxation_time_of_1e17_in_a_large_system():
         def modes_slower_than(time):
             pivots = [mp.mpf(1)]
             for k in range(801):
-                pivots.append(up[k] + down[k] - 1 / (800 * mp.mpf(time)) - down[k] * up[k - 1] / pivots[-1])
+                pivots.append(
+                    up[k] + down[k] - 1 / (800 * mp.mpf(time)) - down[k] * up[k - 1] / pivots[-1]
+                )
             return sum(pivot < 0 for pivot in pivots)
 
         time = cw.relaxation_time(model)
-        assert time > 1e17 and [modes_slower_than(time * x) for x in (1 - 1e-10, 1 + 1e-10)] == [2, 1]
+        assert time > 1e17 and [modes_slower_than(time * x) for x in (1 - 1e-10, 1 + 1e-10)] == [
+            2,
+            1,
+        ]
 
 
-@pytest.mark.parametrize(("beta", "sweeps", "flip"), [(1, 1, False), (2.016, 1, True), (2.016, 0, True)])
+@pytest.mark.parametrize(
+    ("beta", "sweeps", "flip"), [(1, 1, False), (2.016, 1, True), (2.016, 0, True)]
+)
 def test_relaxation_in_a_large_system_matches_all_its_eigenvalues(beta, sweeps, flip):
     model = cw.PSpin(250, beta)
     move = {"made": cw.optimal_made(model), "sweeps": sweeps, "flip": flip}
@@ -139,7 +173,11 @@ def test_relaxation_in_a_large_system_matches_all_its_eigenvalues(beta, sweeps, 
 
 
 def test_relaxation_that_is_endless_or_instant():
-    assert cw.relaxation_time(cw.CurieWeiss(200, 30), signed=True) == cw.relaxation_time(cw.CurieWeiss(8, 0)) == np.inf
+    assert (
+        cw.relaxation_time(cw.CurieWeiss(200, 30), signed=True)
+        == cw.relaxation_time(cw.CurieWeiss(8, 0))
+        == np.inf
+    )
     assert cw.relaxation_time(cw.CurieWeiss(8, 0), made=cw.ShallowMade(np.zeros(8))) == 0
 
 

@@ -33,7 +33,9 @@ def test_flip_symmetry(weights):
 def test_kl_divergence_matches_enumeration(weights, beta):
     law = reference.gibbs(len(weights), beta)
     exact = law @ np.log(law / reference.made(weights))
-    assert cw.ShallowMade(weights).kl_divergence(cw.CurieWeiss(len(weights), beta)) == pytest.approx(exact, abs=1e-11)
+    assert cw.ShallowMade(weights).kl_divergence(
+        cw.CurieWeiss(len(weights), beta)
+    ) == pytest.approx(exact, abs=1e-11)
 
 
 @pytest.mark.parametrize("scale", [0.01, -0.3, 0.6, 100])
@@ -41,7 +43,9 @@ def test_law_of_the_magnetization_matches_mpmath(scale):
     weights = scale * np.append(0, np.linspace(1, 0.5, 150))
     with mp.workdps(30):
         exact = reference.precise_made(weights).astype(float)
-    np.testing.assert_allclose(cw.ShallowMade(weights).magnetization_pmf(), exact, rtol=1e-10, atol=1e-300)
+    np.testing.assert_allclose(
+        cw.ShallowMade(weights).magnetization_pmf(), exact, rtol=1e-10, atol=1e-300
+    )
 
 
 def test_draws_follow_the_stated_law_and_no_other():
@@ -60,7 +64,9 @@ def test_spins_beyond_the_lookup_table():
     assert reference.fits(counts, made.magnetization_pmf())
     assert not reference.fits(counts, cw.ShallowMade(weights / 2).magnetization_pmf())
     fields = weights * (spins[:9].cumsum(axis=1, dtype=int) - spins[:9])
-    np.testing.assert_allclose(made.log_prob(spins[:9]), (fields * spins[:9] - np.log(2 * np.cosh(fields))).sum(axis=1))
+    np.testing.assert_allclose(
+        made.log_prob(spins[:9]), (fields * spins[:9] - np.log(2 * np.cosh(fields))).sum(axis=1)
+    )
 
 
 def test_log_probabilities_stay_finite_with_weights_of_100():
@@ -68,7 +74,9 @@ def test_log_probabilities_stay_finite_with_weights_of_100():
     assert made.log_prob([1] * 299 + [-1]) == pytest.approx(-np.log(2) - 2 * 100 * 299)
 
 
-@given(weight_lists, st.floats(-2, 2), st.integers(2, 4), st.sampled_from([0, 0.3]), st.floats(0, 5))
+@given(
+    weight_lists, st.floats(-2, 2), st.integers(2, 4), st.sampled_from([0, 0.3]), st.floats(0, 5)
+)
 def test_biases_and_other_models_match_enumeration(weights, bias, p, field, beta):
     n, biases = len(weights), bias * np.cos(np.arange(len(weights)))
     model = cw.PSpin(n, beta, p, field)
@@ -76,13 +84,19 @@ def test_biases_and_other_models_match_enumeration(weights, bias, p, field, beta
     for made in (cw.ShallowMade(weights, biases), cw.ShallowMade(weights)):
         law = precise.enumerated_made(weights, made.biases)
         np.testing.assert_allclose(np.exp(made.log_prob(reference.states(n))), law, rtol=1e-11)
-        np.testing.assert_allclose(made.magnetization_pmf(), reference.by_up_spins(law, n), rtol=1e-11)
+        np.testing.assert_allclose(
+            made.magnetization_pmf(), reference.by_up_spins(law, n), rtol=1e-11
+        )
         assert made.kl_divergence(model) == pytest.approx(gibbs @ np.log(gibbs / law), abs=1e-11)
 
 
-@pytest.mark.parametrize(("scale", "bias"), [(0.01, 0.2), (-0.3, -5), (0.6, 0.1), (0.01, 200), (100, -1)])
+@pytest.mark.parametrize(
+    ("scale", "bias"), [(0.01, 0.2), (-0.3, -5), (0.6, 0.1), (0.01, 200), (100, -1)]
+)
 def test_biased_law_of_the_magnetization_matches_mpmath(scale, bias):
-    made = cw.ShallowMade(scale * np.append(0, np.linspace(1, 0.5, 99)), bias * np.cos(np.arange(100)))
+    made = cw.ShallowMade(
+        scale * np.append(0, np.linspace(1, 0.5, 99)), bias * np.cos(np.arange(100))
+    )
     with mp.workdps(30):
         logs = [float(mp.log(x)) for x in precise.made_law(made)]
     np.testing.assert_allclose(made._log_pmf, logs, rtol=1e-13, atol=1e-10)
@@ -103,12 +117,15 @@ def test_draws_reveal_half_a_percent_within_and_beyond_the_table(bias):
         for term in terms[: 1 + bool(bias)]:
             # The slope of the log-likelihood in the scale of a term has mean 0 at the true scale.
             slopes = [
-                (term * (spins[:, part] - np.tanh(sum(terms) + x * term))).sum(axis=1) for x in (0, 0.005, -0.005)
+                (term * (spins[:, part] - np.tanh(sum(terms) + x * term))).sum(axis=1)
+                for x in (0, 0.005, -0.005)
             ]
             assert [reference.agrees(slope, 0) for slope in slopes] == [True, False, False]
 
 
-@pytest.mark.parametrize("clone", [lambda x: x, copy.copy, copy.deepcopy, lambda x: pickle.loads(pickle.dumps(x))])
+@pytest.mark.parametrize(
+    "clone", [lambda x: x, copy.copy, copy.deepcopy, lambda x: pickle.loads(pickle.dumps(x))]
+)
 def test_nothing_can_change_a_network(clone):
     weights, biases = np.array([0, 0.5]), np.array([0.1, 0.2])
     made, law = cw.ShallowMade(weights, biases), precise.enumerated_made(weights, biases)
@@ -125,13 +142,17 @@ def test_nothing_can_change_a_network(clone):
 
 def test_a_pickle_without_biases_and_with_flat_tables_opens():
     weights, old = np.array([0, 0.5, 0.2]), object.__new__(cw.ShallowMade)
-    vars(old).update(_weights=weights, _tables=(np.ones((3, 3)), np.zeros((3, 3))), _log_pmf=np.zeros(4))
+    vars(old).update(
+        _weights=weights, _tables=(np.ones((3, 3)), np.zeros((3, 3))), _log_pmf=np.zeros(4)
+    )
     made = pickle.loads(pickle.dumps(old))
     assert made.biases.tolist() == [0, 0, 0]
     np.testing.assert_allclose(np.exp(made.log_prob(reference.states(3))), reference.made(weights))
 
 
-@pytest.mark.parametrize("biases", [[0, 1], 0.5, [[0, 0, 0]], [0, np.nan, 0], [0, np.inf, 0], [0, 1e7, 0], "abc"])
+@pytest.mark.parametrize(
+    "biases", [[0, 1], 0.5, [[0, 0, 0]], [0, np.nan, 0], [0, np.inf, 0], [0, 1e7, 0], "abc"]
+)
 def test_wrong_biases_are_refused(biases):
     with pytest.raises((ValueError, TypeError), match="^biases must"):
         cw.ShallowMade([0, 1, 2], biases)

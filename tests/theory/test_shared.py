@@ -34,9 +34,14 @@ def test_cutting_work_into_stretches_changes_no_result(monkeypatch):
     def results():
         model, other = cw.CurieWeiss(130, 1.2), cw.PSpin(130, 2.3)
         made, biased = cw.optimal_made(model), cw.optimal_made(other)
-        times = cw.first_passage_time(model, 0.6, signed=True), cw.first_passage_time(other.at(1.5), 0.9)
+        times = (
+            cw.first_passage_time(model, 0.6, signed=True),
+            cw.first_passage_time(other.at(1.5), 0.9),
+        )
         loss = cw.CrossEntropy(model.sample(50, rng=0))(made.weights)
-        return np.hstack([made.weights, made._log_pmf, biased._log_pmf, times, loss, cw.relaxation_time(other)])
+        return np.hstack(
+            [made.weights, made._log_pmf, biased._log_pmf, times, loss, cw.relaxation_time(other)]
+        )
 
     whole = results()
     monkeypatch.setattr(_shared, "_WORK", 1000)

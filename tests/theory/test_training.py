@@ -21,14 +21,21 @@ def test_loss_gradient_and_hessian_match_enumeration(n, beta):
     ahead, behind = (np.array([exact(sign * step * row) for row in np.eye(n)]) for sign in (1, -1))
     assert loss(weights) == pytest.approx(exact(0), rel=1e-13)
     np.testing.assert_allclose(loss.gradient(weights), (ahead - behind) / (2 * step), atol=1e-6)
-    np.testing.assert_allclose(loss.hessian(weights), (ahead + behind - 2 * exact(0)) / step**2, atol=1e-5)
+    np.testing.assert_allclose(
+        loss.hessian(weights), (ahead + behind - 2 * exact(0)) / step**2, atol=1e-5
+    )
 
 
 def test_counts_give_the_loss_of_the_configurations_in_any_chunks():
-    spins, weights = cw.CurieWeiss(301, 1.3).sample(500, rng=0), np.append(0, np.linspace(0.3, 0.001, 300))
+    spins, weights = (
+        cw.CurieWeiss(301, 1.3).sample(500, rng=0),
+        np.append(0, np.linspace(0.3, 0.001, 300)),
+    )
     direct = -cw.ShallowMade(weights).log_prob(spins).mean()
     assert cw.CrossEntropy(spins)(weights) == pytest.approx(direct, rel=1e-12)
-    assert cw.CrossEntropy(iter([spins[:7], spins[7], spins[8:]]))(weights) == pytest.approx(direct, rel=1e-12)
+    assert cw.CrossEntropy(iter([spins[:7], spins[7], spins[8:]]))(weights) == pytest.approx(
+        direct, rel=1e-12
+    )
 
 
 def test_descent_takes_gradient_steps_and_reaches_the_optimum():
@@ -44,7 +51,9 @@ def test_linearized_weights_solve_the_linearized_flow():
     law, spins = reference.gibbs(7, 1), reference.states(7)
     earlier = spins.cumsum(axis=1) - spins
     pull, curvature = law @ (earlier * spins), law @ earlier**2
-    flow = solve_ivp(lambda _, j: rates * (pull - curvature * j), (0, 12), np.zeros(7), rtol=1e-11, atol=1e-13)
+    flow = solve_ivp(
+        lambda _, j: rates * (pull - curvature * j), (0, 12), np.zeros(7), rtol=1e-11, atol=1e-13
+    )
     np.testing.assert_allclose(cw.linearized_weights(model, 12, rates), flow.y[:, -1], atol=1e-10)
 
 
@@ -81,7 +90,10 @@ def test_default_fit_of_a_separable_population_stays_finite():
 
 
 def test_plain_descent_continues_from_the_current_weights():
-    spins, network = cw.CurieWeiss(10, 1).sample(300, rng=0), cw.ShallowNetwork(10, steps=4, rate=0.01)
+    spins, network = (
+        cw.CurieWeiss(10, 1).sample(300, rng=0),
+        cw.ShallowNetwork(10, steps=4, rate=0.01),
+    )
     assert network.fit(spins) + network.fit(spins) == 8
     np.testing.assert_allclose(network.made.weights, cw.CrossEntropy(spins).descend(8, 0.01)[-1])
 
@@ -104,19 +116,38 @@ def test_a_fit_with_biases_reaches_the_best_network():
     biased, plain = cw.ShallowNetwork(20, biases=True), cw.ShallowNetwork(20)
     first, again, _ = biased.fit(spins), biased.fit(spins), plain.fit(spins)
     assert again == 1 < first < 12
-    assert np.abs(biased_gradient(spins, biased.made)).max() < 2 * 20 / size  # the most that the prior can pull
+    assert (
+        np.abs(biased_gradient(spins, biased.made)).max() < 2 * 20 / size
+    )  # the most that the prior can pull
     assert 0 < 2 * size * (biased.made.kl_divergence(model) - least) < chi2.isf(reference.LEVEL, 39)
     assert not plain.made.biases.any() and plain.made.kl_divergence(model) > least + 0.3
 
 
 def test_a_fit_with_biases_forgets_where_it_started():
     n, rng = 300, np.random.default_rng(0)
-    hot, cold, zigzag = cw.PSpin(n, 0).sample(500, rng), np.ones((500, n)), np.resize([1, -1], (9999, n))
+    hot, cold, zigzag = (
+        cw.PSpin(n, 0).sample(500, rng),
+        np.ones((500, n)),
+        np.resize([1, -1], (9999, n)),
+    )
     network = cw.ShallowNetwork(n, biases=True)
-    for spins in (cold, hot, -cold, hot[:1], zigzag, cold[:1], hot[:2], np.vstack([hot, cold[:1]]), -cold, hot):
+    for spins in (
+        cold,
+        hot,
+        -cold,
+        hot[:1],
+        zigzag,
+        cold[:1],
+        hot[:2],
+        np.vstack([hot, cold[:1]]),
+        -cold,
+        hot,
+    ):
         fresh = cw.ShallowNetwork(n, biases=True)
         assert max(network.fit(spins), fresh.fit(spins)) < 25
-        assert network.log_prob(spins).mean() == pytest.approx(fresh.log_prob(spins).mean(), abs=0.01, rel=1e-3)
+        assert network.log_prob(spins).mean() == pytest.approx(
+            fresh.log_prob(spins).mean(), abs=0.01, rel=1e-3
+        )
     network.made = cw.ShallowMade(np.append(0, np.full(n - 1, 1e6)), np.full(n, -1e6))
     network.fit(cold)
     assert network.log_prob(cold[0]) > -0.2 and -15 < network.log_prob([1] * (n - 1) + [-1]) < -5
@@ -124,13 +155,21 @@ def test_a_fit_with_biases_forgets_where_it_started():
 
 def test_descent_with_biases_takes_plain_gradient_steps():
     spins, rates = cw.PSpin(6, 2).sample(300, rng=0), np.linspace(0.01, 0.06, 6)
-    network, made = cw.ShallowNetwork(6, steps=3, rate=rates, biases=True), cw.ShallowMade(np.zeros(6))
+    network, made = (
+        cw.ShallowNetwork(6, steps=3, rate=rates, biases=True),
+        cw.ShallowMade(np.zeros(6)),
+    )
     assert network.fit(spins) + network.fit(spins) == 6
     for _ in range(6):
         made = cw.ShallowMade(
-            *([made.weights, made.biases] - np.maximum(rates, rates[1]) * biased_gradient(spins, made))
+            *(
+                [made.weights, made.biases]
+                - np.maximum(rates, rates[1]) * biased_gradient(spins, made)
+            )
         )
-    np.testing.assert_allclose([network.made.weights, network.made.biases], [made.weights, made.biases])
+    np.testing.assert_allclose(
+        [network.made.weights, network.made.biases], [made.weights, made.biases]
+    )
 
 
 def test_a_pickled_network_that_predates_biases_learns_none():

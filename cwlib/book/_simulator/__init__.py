@@ -15,7 +15,17 @@ from IPython.display import HTML, display
 
 from .scenes import SCENES
 
-_SCRIPTS = ["sampling", "drawing", "scene", "walk", "coins", "race", "cooling", "controls", "element"]
+_SCRIPTS = [
+    "sampling",
+    "drawing",
+    "scene",
+    "walk",
+    "coins",
+    "race",
+    "cooling",
+    "controls",
+    "element",
+]
 
 
 def simulator(scene: str, **start: float | str) -> None:

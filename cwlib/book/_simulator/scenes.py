@@ -41,7 +41,9 @@ def _grid(first: float, last: float, step: float) -> list[float]:
 
 
 def _beta(values: list[float], start: float) -> Control:
-    return Control("Inverse temperature β", "slider", values, start, [f"{beta:.2f}" for beta in values], "β")
+    return Control(
+        "Inverse temperature β", "slider", values, start, [f"{beta:.2f}" for beta in values], "β"
+    )
 
 
 def _size(values: list[int], start: int) -> Control:
@@ -52,11 +54,19 @@ def _move(start: str) -> Control:
     return Control("Move", "switch", ["local", "global", "mixed"], start)
 
 
-_BETAS, _COIN_BETAS, _RACE_BETAS = _grid(0.8, 1.5, 0.05), _grid(0.6, 1.6, 0.1), [1.05, 1.1, 1.2, 1.3]
+_BETAS, _COIN_BETAS, _RACE_BETAS = (
+    _grid(0.8, 1.5, 0.05),
+    _grid(0.6, 1.6, 0.1),
+    [1.05, 1.1, 1.2, 1.3],
+)
 _COIN_SIZES, _RACE_SIZES = [16, 36, 100], SIZES[:3]
 _SCHEDULES = {2: _grid(0.6, 1.5, 0.05), 3: _grid(1.5, 2.4, 0.05)}
 _TRAINING = Control(
-    "Training", "slider", [*STEPS, "full"], "full", ["none", *(f"{t} steps" for t in STEPS[1:]), "full"]
+    "Training",
+    "slider",
+    [*STEPS, "full"],
+    "full",
+    ["none", *(f"{t} steps" for t in STEPS[1:]), "full"],
 )
 _SPEED = Control("Speed", "menu", ["slow", "medium", "fast"], "medium")
 
@@ -67,18 +77,27 @@ def _law(pmf: Floats) -> list[int]:
 
 
 def _laws(sizes: list[int], betas: list[float]) -> dict[str, Any]:
-    return {f"law {n} {beta:g}": _law(cw.CurieWeiss(n, beta).magnetization_pmf()) for n in sizes for beta in betas}
+    return {
+        f"law {n} {beta:g}": _law(cw.CurieWeiss(n, beta).magnetization_pmf())
+        for n in sizes
+        for beta in betas
+    }
 
 
 def _network(key: str, made: cw.ShallowMade) -> dict[str, Any]:
-    return {f"weights {key}": made.weights.round(7).tolist(), f"proposed {key}": _law(made.magnetization_pmf())}
+    return {
+        f"weights {key}": made.weights.round(7).tolist(),
+        f"proposed {key}": _law(made.magnetization_pmf()),
+    }
 
 
 def _trained(n: int) -> dict[int | str, cw.ShallowMade]:
     """The paper's network, at stages of its training at the critical point."""
     critical = cw.CurieWeiss(n, 1.0)
     history = cw.CrossEntropy(critical).descend(STEPS[-1], n**-1.5)
-    stages: dict[int | str, cw.ShallowMade] = {steps: cw.ShallowMade(history[steps]) for steps in STEPS}
+    stages: dict[int | str, cw.ShallowMade] = {
+        steps: cw.ShallowMade(history[steps]) for steps in STEPS
+    }
     return stages | {"full": cw.ShallowMade(cw.optimal_weights(critical))}
 
 
@@ -105,14 +124,20 @@ def _race_tables() -> dict[str, Any]:
     tables: dict[str, Any] = {}
     for n in _RACE_SIZES:
         stages = _trained(n)
-        tables |= {f"weights {n} {stage}": made.weights.round(7).tolist() for stage, made in stages.items()}
+        tables |= {
+            f"weights {n} {stage}": made.weights.round(7).tolist() for stage, made in stages.items()
+        }
         for beta in _RACE_BETAS:
             # m* rounded down to the lattice, as in the paper's figures
             total = 2 * int(cw.spontaneous_magnetization(beta) * n / 2)
             tables[f"target {n} {beta:g}"] = [total]
             for side in ("either", "positive"):
-                times = _mean_times(cw.CurieWeiss(n, beta), total / n, stages, signed=side == "positive")
-                tables |= {f"times {n} {beta:g} {side} {stage}": row for stage, row in times.items()}
+                times = _mean_times(
+                    cw.CurieWeiss(n, beta), total / n, stages, signed=side == "positive"
+                )
+                tables |= {
+                    f"times {n} {beta:g} {side} {stage}": row for stage, row in times.items()
+                }
     return tables
 
 
@@ -122,7 +147,13 @@ def _mean_times(
     """Of local, global and mixed moves, at each stage of training."""
     local = cw.first_passage_time(model, target, signed=signed)
     return {
-        stage: [local, *(cw.first_passage_time(model, target, made=made, sweeps=k, signed=signed) for k in (0, 1))]
+        stage: [
+            local,
+            *(
+                cw.first_passage_time(model, target, made=made, sweeps=k, signed=signed)
+                for k in (0, 1)
+            ),
+        ]
         for stage, made in stages.items()
     }
 
@@ -131,7 +162,11 @@ def _cooling_tables() -> dict[str, Any]:
     tables: dict[str, Any] = {}
     for p, betas in _SCHEDULES.items():
         tables[f"schedule {p}"] = betas
-        tables |= {f"law {p} {n} {b:g}": _law(cw.PSpin(n, b, p).magnetization_pmf()) for n in SIZES for b in betas}
+        tables |= {
+            f"law {p} {n} {b:g}": _law(cw.PSpin(n, b, p).magnetization_pmf())
+            for n in SIZES
+            for b in betas
+        }
     return tables
 
 
@@ -175,7 +210,9 @@ SCENES = {
         "of the spins.",
         {
             "speed": _SPEED,
-            "target": Control("Target", "switch", ["either", "positive"], "either", ["either well", "m > 0 only"]),
+            "target": Control(
+                "Target", "switch", ["either", "positive"], "either", ["either well", "m > 0 only"]
+            ),
             "beta": _beta(_RACE_BETAS, 1.1),
             "n": _size(_RACE_SIZES, 196),
             "training": _TRAINING,

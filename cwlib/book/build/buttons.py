@@ -45,7 +45,11 @@ class Repository:
     branch: str
 
     def add_buttons(self, theme: dict[str, Any]) -> dict[str, Any]:
-        launch = {"binderhub_url": "https://mybinder.org", "notebook_interface": "jupyterlab", "colab_url": _COLAB}
+        launch = {
+            "binderhub_url": "https://mybinder.org",
+            "notebook_interface": "jupyterlab",
+            "colab_url": _COLAB,
+        }
         return theme | {
             "repository_url": self.address,
             "repository_branch": self.branch,
@@ -66,9 +70,14 @@ class Repository:
 
     def write_colab_notebooks(self, notebooks: Iterable[Notebook], site: Path) -> None:
         for notebook in notebooks:
-            content, path = copy.deepcopy(notebook.content), site / COLAB_FOLDER / f"{notebook.page}.ipynb"
+            content, path = (
+                copy.deepcopy(notebook.content),
+                site / COLAB_FOLDER / f"{notebook.page}.ipynb",
+            )
             folder = posixpath.dirname(notebook.page)
-            install = _INSTALL.format(address=self.address, branch=f"--branch={self.branch}", folder=folder)
+            install = _INSTALL.format(
+                address=self.address, branch=f"--branch={self.branch}", folder=folder
+            )
             content.cells.insert(0, nbformat.v4.new_code_cell(install, id="install"))
             path.parent.mkdir(parents=True, exist_ok=True)
             nbformat.write(content, path)
@@ -85,7 +94,9 @@ def find_repository(address: str | None, branch: str | None) -> Repository | Non
         return None
     address, branch = address.removesuffix("/").removesuffix(".git"), branch or "main"
     if not re.fullmatch(_ADDRESS, address, re.ASCII):
-        raise BuildError(f"--repository must have the form https://github.com/OWNER/NAME, got {address!r}")
+        raise BuildError(
+            f"--repository must have the form https://github.com/OWNER/NAME, got {address!r}"
+        )
     if not re.fullmatch(_BRANCH, branch, re.ASCII):
         raise BuildError(f"--branch must hold only letters, digits and . _ - /, got {branch!r}")
     return Repository(address, branch)

@@ -11,8 +11,19 @@ SUMMARY = "execute the chapters afresh, check their claims and write the site"
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("chapters", nargs="*", metavar="CHAPTER", help="the chapters to execute, such as model (default: all)")
-    add("--out", type=Path, default=Path("_build"), metavar="DIR", help="write the site to DIR/html (default: _build)")
+    add(
+        "chapters",
+        nargs="*",
+        metavar="CHAPTER",
+        help="the chapters to execute, such as model (default: all)",
+    )
+    add(
+        "--out",
+        type=Path,
+        default=Path("_build"),
+        metavar="DIR",
+        help="write the site to DIR/html (default: _build)",
+    )
     add(
         "-p",
         dest="parameters",
@@ -22,11 +33,24 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar=("NAME", "VALUE"),
         help="set a parameter, to a number or a list such as '[20, 50]', in each chapter that has it; may be repeated",
     )
-    add("--repository", metavar="URL", help="the GitHub address for the Binder, Colab and source buttons")
-    add("--branch", metavar="NAME", help="the branch that those buttons open (default: main)")
-    add("--timeout", type=_count, metavar="SECONDS", help="the longest a cell may run (default: 900)")
     add(
-        "-j", "--jobs", type=_count, metavar="N", help="how many chapters run side by side (default: one for each core)"
+        "--repository",
+        metavar="URL",
+        help="the GitHub address for the Binder, Colab and source buttons",
+    )
+    add("--branch", metavar="NAME", help="the branch that those buttons open (default: main)")
+    add(
+        "--timeout",
+        type=_count,
+        metavar="SECONDS",
+        help="the longest a cell may run (default: 900)",
+    )
+    add(
+        "-j",
+        "--jobs",
+        type=_count,
+        metavar="N",
+        help="how many chapters run side by side (default: one for each core)",
     )
 
 

@@ -34,7 +34,12 @@ from .notebooks import Notebook
 from .parameters import defaults, derived
 
 # The order of a sum in BLAS or torch depends on its threads, so they get one whatever the number of jobs.
-_ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+_ONE_THREAD = (
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+)
 
 
 @dataclass(frozen=True)
@@ -52,7 +57,10 @@ class Outcome:
 
 
 def left_out(notebook: Notebook) -> Outcome:
-    claims = [claim.skipped("Its chapter was left out of this build.") for claim in notebook.claims.values()]
+    claims = [
+        claim.skipped("Its chapter was left out of this build.")
+        for claim in notebook.claims.values()
+    ]
     return Outcome(notebook, notebook.content.cells, claims, metadata=notebook.content.metadata)
 
 
@@ -60,11 +68,19 @@ class Kernels:
     """Runs `notebooks`, each in a new kernel. The first failure, or leaving the block, ends every kernel."""
 
     def __init__(
-        self, notebooks: Sequence[Notebook], values: dict[str, dict[str, Any]], jobs: int | None, timeout: int | None
+        self,
+        notebooks: Sequence[Notebook],
+        values: dict[str, dict[str, Any]],
+        jobs: int | None,
+        timeout: int | None,
     ) -> None:
         cores = usable_cores()
-        jobs = min(jobs or cores, max(1, len(notebooks) - 1))  # the landing page is too quick to be worth a core
-        self._threads = max(1, min(cores // jobs, int(os.environ.get("NUMBA_NUM_THREADS") or cores)))
+        jobs = min(
+            jobs or cores, max(1, len(notebooks) - 1)
+        )  # the landing page is too quick to be worth a core
+        self._threads = max(
+            1, min(cores // jobs, int(os.environ.get("NUMBA_NUM_THREADS") or cores))
+        )
         self._notebooks, self._values, self._timeout = notebooks, values, timeout
         self._pool, self._lock = ThreadPoolExecutor(jobs), threading.Lock()
         self._futures: dict[str, Future[Outcome | None]] = {}
@@ -73,10 +89,16 @@ class Kernels:
         self._done = 0
 
     def __enter__(self) -> "Kernels":
-        logging.getLogger("papermill").setLevel(logging.CRITICAL)  # failures are reported here, with their place
+        logging.getLogger("papermill").setLevel(
+            logging.CRITICAL
+        )  # failures are reported here, with their place
         self._switch_interval = sys.getswitchinterval()
-        sys.setswitchinterval(0.0005)  # or a kernel waits for its next cell while Sphinx holds the interpreter
-        self._futures = {notebook.page: self._pool.submit(self._job, notebook) for notebook in self._notebooks}
+        sys.setswitchinterval(
+            0.0005
+        )  # or a kernel waits for its next cell while Sphinx holds the interpreter
+        self._futures = {
+            notebook.page: self._pool.submit(self._job, notebook) for notebook in self._notebooks
+        }
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -88,7 +110,9 @@ class Kernels:
     def outcome(self, notebook: Notebook) -> Outcome:
         """Wait for `notebook`. Raise if it fails, or if another chapter does meanwhile."""
         future = self._futures[notebook.page]
-        while not wait([future], timeout=0.2).done:  # on Windows, Ctrl-C does not break an endless wait
+        while not wait(
+            [future], timeout=0.2
+        ).done:  # on Windows, Ctrl-C does not break an endless wait
             pass
         outcome = future.result()
         if self._failure or outcome is None:
@@ -109,7 +133,10 @@ class Kernels:
             return None
         with self._lock:
             self._done += 1
-            print(f"[{self._done}/{len(self._notebooks)}] {notebook.name:<12}{_summary(outcome)}", flush=True)
+            print(
+                f"[{self._done}/{len(self._notebooks)}] {notebook.name:<12}{_summary(outcome)}",
+                flush=True,
+            )
         return outcome
 
     def _stop(self, cause: BaseException) -> None:
@@ -139,7 +166,9 @@ class _Kernel:
     def __init__(self, notebook: Notebook, given: dict[str, Any]) -> None:
         self.notebook, self.given, self.started, self.peak = notebook, given, time.perf_counter(), 0
         self.loop = ensure_event_loop(prefer_selector_loop=True)
-        self.manager = _Manager(kernel_name="python3", kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
+        self.manager = _Manager(
+            kernel_name="python3", kernel_spec_manager=KernelSpecManager(kernel_dirs=[])
+        )
         self.profile = tempfile.TemporaryDirectory(prefix="cwlib-", ignore_cleanup_errors=True)
 
     def start(self, threads: int) -> None:
@@ -162,7 +191,11 @@ class _Kernel:
         content = load_notebook_node(copy.deepcopy(self.notebook.content))
         if self.given:
             content = parameterize_notebook(
-                content, self.given, comment=kernel.COMMENT, kernel_name="python3", language="python"
+                content,
+                self.given,
+                comment=kernel.COMMENT,
+                kernel_name="python3",
+                language="python",
             )
         self._run(content, timeout)
         warnings = [
@@ -179,10 +212,20 @@ class _Kernel:
                     print(f"{self._place(cell)} warns: {output.text.strip()}", file=sys.stderr)
         for warning in warnings:
             print(f"chapter {self.notebook.name} warns: {warning}", file=sys.stderr)
-        parameters, seconds = defaults(self.notebook.content) | self.given, time.perf_counter() - self.started
+        parameters, seconds = (
+            defaults(self.notebook.content) | self.given,
+            time.perf_counter() - self.started,
+        )
         claims = self._claims(content.cells)
         return Outcome(
-            self.notebook, content.cells, claims, parameters, warnings, seconds, self.peak / 1e6, content.metadata
+            self.notebook,
+            content.cells,
+            claims,
+            parameters,
+            warnings,
+            seconds,
+            self.peak / 1e6,
+            content.metadata,
         )
 
     def kill(self) -> None:
@@ -203,7 +246,9 @@ class _Kernel:
         started = []
 
         def refuse_exit(cell: Any, cell_index: int, execute_reply: dict[str, Any]) -> None:
-            if any(x.get("source") == "ask_exit" for x in execute_reply["content"].get("payload", [])):
+            if any(
+                x.get("source") == "ask_exit" for x in execute_reply["content"].get("payload", [])
+            ):
                 raise BuildError(f"{self._place(cell)}: it ends the kernel\n{cell.source}")
 
         try:
@@ -218,16 +263,26 @@ class _Kernel:
             )
         except (CellTimeoutError, DeadKernelError, RuntimeError) as error:
             if not started:
-                raise BuildError(f"chapter {self.notebook.name}: the kernel did not start: {error}") from None
-            cause = f"timed out after {timeout} s" if isinstance(error, CellTimeoutError) else "the kernel died"
+                raise BuildError(
+                    f"chapter {self.notebook.name}: the kernel did not start: {error}"
+                ) from None
+            cause = (
+                f"timed out after {timeout} s"
+                if isinstance(error, CellTimeoutError)
+                else "the kernel died"
+            )
             raise BuildError(f"{self._place(started[-1])}: {cause}\n{started[-1].source}") from None
         self.peak = sum(map(_peak_bytes, self._family()))
         # Papermill's own test would pass over sys.exit(0), and fail a cell that is tagged raises-exception.
         for cell in content.cells:
             if cell.metadata.papermill["exception"]:
                 errors = [output for output in cell.outputs if output.output_type == "error"]
-                cause = "".join(f"{x.ename}: {x.evalue}\n" + "\n".join(x.traceback[1:]) for x in errors[-1:])
-                raise BuildError(f"{self._place(cell)}: {without_colours(cause).strip() or cell.source}")
+                cause = "".join(
+                    f"{x.ename}: {x.evalue}\n" + "\n".join(x.traceback[1:]) for x in errors[-1:]
+                )
+                raise BuildError(
+                    f"{self._place(cell)}: {without_colours(cause).strip() or cell.source}"
+                )
 
     def _claims(self, cells: list[Any]) -> list[_claims.Claim]:
         claims, problems, listed = [], [], self.notebook.claims
@@ -236,10 +291,16 @@ class _Kernel:
                 for fields in output.get("metadata", {}).get("claims", []):
                     claims.append(claim := _claims.from_json(fields))
                     if claim.id not in listed:
-                        problems.append(f"{self._place(cell)}: the claim {claim.id} is another chapter's")
+                        problems.append(
+                            f"{self._place(cell)}: the claim {claim.id} is another chapter's"
+                        )
                     elif claim.verdict == _claims.FAILED:
-                        lines = "".join(f"\n    {line}" for line in (*claim.evidence, *claim.rejected))
-                        problems.append(f"{self._place(cell)}: the claim {claim.id} failed. {claim.statement}{lines}")
+                        lines = "".join(
+                            f"\n    {line}" for line in (*claim.evidence, *claim.rejected)
+                        )
+                        problems.append(
+                            f"{self._place(cell)}: the claim {claim.id} failed. {claim.statement}{lines}"
+                        )
         checked = [claim.id for claim in claims]
         for claim_id in listed:
             if (count := checked.count(claim_id)) != 1:
@@ -274,7 +335,15 @@ def _peak_bytes(process: psutil.Process) -> int:
 
 def _summary(outcome: Outcome) -> str:
     unchecked = sum(claim.verdict == _claims.UNCHECKED for claim in outcome.claims)
-    text = f"{unchecked} claims not checked at these settings" if unchecked else f"{len(outcome.claims)} claims checked"
-    if skipped := [str(cell.metadata.number) for cell in outcome.cells if "skip-execution" in cell.metadata.tags]:
+    text = (
+        f"{unchecked} claims not checked at these settings"
+        if unchecked
+        else f"{len(outcome.claims)} claims checked"
+    )
+    if skipped := [
+        str(cell.metadata.number)
+        for cell in outcome.cells
+        if "skip-execution" in cell.metadata.tags
+    ]:
         text += f"; not run, as tagged skip-execution: cell {', '.join(skipped)}"
     return f"{outcome.seconds:5.1f} s {outcome.peak_megabytes:5.0f} MB   {text}"

@@ -103,36 +103,54 @@ class _Build:
             setattr(app, name, type(app.srcdir)(folder))
 
         for name in getattr(app.config, "bibtex_bibfiles", None) or []:
-            if (path := (self.staging / name).resolve()).is_relative_to(self.staging) and path.is_file():
+            if (path := (self.staging / name).resolve()).is_relative_to(
+                self.staging
+            ) and path.is_file():
                 as_utf8(path, self.staging)
 
         app.config.nb_execution_mode = "off"
         if self.repository:
-            app.config.html_theme_options = self.repository.add_buttons(app.config.html_theme_options)
+            app.config.html_theme_options = self.repository.add_buttons(
+                app.config.html_theme_options
+            )
         self.warnings, app.warningiserror = io.StringIO(), False
         for handler in logging.getLogger("sphinx").handlers:
             if isinstance(handler, WarningStreamHandler):
                 handler.setStream(self.warnings)
 
     def run(self, render: Callable[..., None], *arguments: Any, **keywords: Any) -> None:
-        config, self.app.builder.epilog = self.app.config, ""  # the epilogue would name the scratch folder
+        config, self.app.builder.epilog = (
+            self.app.config,
+            "",
+        )  # the epilogue would name the scratch folder
         with reporting_errors(), interruptible(), self.scratch:
             self.notebooks = read_notebooks(self.app.env)
             self._stop_on_warnings()
-            chosen = choose(self.notebooks, self.options.chapters, config.root_doc, config.cwlib_slowest)
+            chosen = choose(
+                self.notebooks, self.options.chapters, config.root_doc, config.cwlib_slowest
+            )
             values = parse_parameters(self.options.parameters, chosen)
             print(f"Building the book in {self.root}", flush=True)
-            with Kernels(chosen, values, self.options.jobs, config.nb_execution_timeout) as self.kernels:
+            with Kernels(
+                chosen, values, self.options.jobs, config.nb_execution_timeout
+            ) as self.kernels:
                 self.started = [notebook.page for notebook in chosen]
                 render(*arguments, **keywords)
                 self._stop_on_warnings()
                 self._finish()
-        print("Claims: " + ", ".join(f"{count} {verdict}" for verdict, count in self.report["totals"].items()))
-        print(f"The book is at {self.destination / 'index.html' if self._is_html else self.destination}")
+        print(
+            "Claims: "
+            + ", ".join(f"{count} {verdict}" for verdict, count in self.report["totals"].items())
+        )
+        print(
+            f"The book is at {self.destination / 'index.html' if self._is_html else self.destination}"
+        )
 
     def order(self, app: Sphinx, env: Any, names: list[str]) -> None:
         def turn(name: str) -> tuple[bool, int]:
-            quotes_report = report.is_quoted_in(Path(env.doc2path(name)).read_text(encoding="utf-8-sig"))
+            quotes_report = report.is_quoted_in(
+                Path(env.doc2path(name)).read_text(encoding="utf-8-sig")
+            )
             return quotes_report, self.started.index(name) if name in self.started else -1
 
         names.sort(key=turn)
@@ -146,7 +164,9 @@ class _Build:
         else:
             source[0] = pages.fill(source[0], insertions)
 
-    def mend_buttons(self, app: Sphinx, name: str, template: str, context: dict[str, Any], tree: Any) -> None:
+    def mend_buttons(
+        self, app: Sphinx, name: str, template: str, context: dict[str, Any], tree: Any
+    ) -> None:
         if self.repository:
             self.repository.mend_links(context.get("header_buttons", []), name)
 
@@ -167,20 +187,37 @@ class _Build:
         return self.app.builder.format == "html"
 
     def _outcome(self, notebook: Notebook) -> Outcome:
-        return self.kernels.outcome(notebook) if notebook.page in self.started else left_out(notebook)
+        return (
+            self.kernels.outcome(notebook) if notebook.page in self.started else left_out(notebook)
+        )
 
     def _stop_on_warnings(self) -> None:
         def place(match: re.Match[str]) -> str:
-            files = {notebook.path.relative_to(self.staging): notebook for notebook in self.notebooks.values()}
+            files = {
+                notebook.path.relative_to(self.staging): notebook
+                for notebook in self.notebooks.values()
+            }
             notebook = files.get(Path(match[1]))
-            return f"chapter {notebook.name}, cell {int(match[2]) // pages.CELL_LINES}:" if notebook else match[0]
+            return (
+                f"chapter {notebook.name}, cell {int(match[2]) // pages.CELL_LINES}:"
+                if notebook
+                else match[0]
+            )
 
-        if text := without_colours(self.warnings.getvalue()).replace(f"{self.staging}{os.sep}", "").strip():
-            raise BuildError("Sphinx failed:\n" + re.sub(r"^(.+?):(\d{5,}):", place, text, flags=re.MULTILINE))
+        if (
+            text := without_colours(self.warnings.getvalue())
+            .replace(f"{self.staging}{os.sep}", "")
+            .strip()
+        ):
+            raise BuildError(
+                "Sphinx failed:\n" + re.sub(r"^(.+?):(\d{5,}):", place, text, flags=re.MULTILINE)
+            )
 
     def _finish(self) -> None:
         text = json.dumps(self.report, indent=1, allow_nan=False)
-        if not self._is_html:  # the link checker, for one, writes beside the site and must not replace it
+        if (
+            not self._is_html
+        ):  # the link checker, for one, writes beside the site and must not replace it
             shutil.copytree(self.site, self.destination, dirs_exist_ok=True)
             return
         (self.site / "report.json").write_text(text, encoding="utf-8")
@@ -196,7 +233,9 @@ def _lighten(static: Path) -> None:
         path.write_text("")
     # The theme loads the search index on every page, even where only the search page can use it.
     for path in static.parent.rglob("*.html"):
-        if path != static.parent / "search.html" and b"search_as_you_type = false" in (text := path.read_bytes()):
+        if path != static.parent / "search.html" and b"search_as_you_type = false" in (
+            text := path.read_bytes()
+        ):
             path.write_bytes(re.sub(rb'<script src="[./]*searchindex\.js"></script>', b"", text))
     # Most of MathJax's 24 MB are bundles that no page loads.
     for path in [*static.glob("mathjax/*.js"), static / "mathjax" / "adaptors"]:

@@ -6,7 +6,11 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from typing import Any
 
-_STOPS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)]
+_STOPS = [
+    getattr(signal, name)
+    for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
+    if hasattr(signal, name)
+]
 
 
 def interruptible() -> AbstractContextManager[None]:
@@ -28,7 +32,9 @@ def uninterrupted() -> Iterator[None]:
 def _handled(handler: Callable[..., Any]) -> Iterator[None]:
     stops = _STOPS if threading.current_thread() is threading.main_thread() else []
     # A hang-up that is ignored, as under nohup, stays ignored.
-    stops = [stop for stop in stops if stop.name != "SIGHUP" or signal.getsignal(stop) != signal.SIG_IGN]
+    stops = [
+        stop for stop in stops if stop.name != "SIGHUP" or signal.getsignal(stop) != signal.SIG_IGN
+    ]
     previous = {stop: signal.signal(stop, handler) for stop in stops}
     try:
         yield

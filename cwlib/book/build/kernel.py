@@ -19,7 +19,11 @@ def watch(shell: Any, given: dict[str, Any]) -> None:
     def after_cell(result: Any) -> None:
         if result is not None and result.info.raw_cell.startswith(f"# {COMMENT}"):
             watched.update(given)
-        for name in [name for name in watched if not same(shell.user_ns.get(name, watched[name]), watched[name])]:
+        for name in [
+            name
+            for name in watched
+            if not same(shell.user_ns.get(name, watched[name]), watched[name])
+        ]:
             del watched[name]
             shell.display_pub.publish({"text/plain": name}, metadata={"reassigned": name})
 
@@ -27,7 +31,9 @@ def watch(shell: Any, given: dict[str, Any]) -> None:
 
 
 def main() -> None:
-    gc.set_threshold(50_000)  # imports and figures make many objects, and collecting them often is wasted work
+    gc.set_threshold(
+        50_000
+    )  # imports and figures make many objects, and collecting them often is wasted work
     unused = ("debugpy", "jedi")  # the debugger and the completer take a third of the start-up
     sys.modules.update(dict.fromkeys(unused))  # type: ignore[arg-type]
     from ipykernel.kernelapp import IPKernelApp

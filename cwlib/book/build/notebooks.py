@@ -34,7 +34,9 @@ class Notebook:
 def read_notebooks(env: Any) -> dict[str, Notebook]:
     """The notebooks by page, in reading order. Refuse claims that none of them would check."""
     root, contents = Path(env.srcdir), {}
-    for page in dict.fromkeys([*_in_contents(env, env.config.external_site_map.root.docname), *sorted(env.found_docs)]):
+    for page in dict.fromkeys(
+        [*_in_contents(env, env.config.external_site_map.root.docname), *sorted(env.found_docs)]
+    ):
         if (content := _read(Path(env.doc2path(page)), env)) is not None:
             contents[page] = content
     stems, notebooks = Counter(Path(page).name for page in contents), {}
@@ -45,7 +47,9 @@ def read_notebooks(env: Any) -> dict[str, Notebook]:
         except BuildError as error:
             raise BuildError(f"{Path(page).parent.as_posix()}/{error}") from None
         notebooks[page] = Notebook(stem if stems[stem] == 1 else page, page, path, content, claims)
-    _check_claims_files(root, notebooks, {root / folder for page in env.found_docs for folder in Path(page).parents})
+    _check_claims_files(
+        root, notebooks, {root / folder for page in env.found_docs for folder in Path(page).parents}
+    )
     return notebooks
 
 
@@ -54,18 +58,28 @@ def choose(
 ) -> list[Notebook]:
     """The named chapters, or all, and the landing page. The slowest start first, so that the jobs end together."""
     known = {x.page: {x.name, x.page, Path(x.page).name} for x in notebooks.values()}
-    if unknown := [name for name in names if not any(name in aliases for aliases in known.values())]:
+    if unknown := [
+        name for name in names if not any(name in aliases for aliases in known.values())
+    ]:
         valid = ", ".join(x.name for x in notebooks.values() if x.page != landing)
         raise BuildError(f"unknown chapter {unknown[0]!r}. The valid names are: {valid}")
-    chosen = [x for x in notebooks.values() if not names or x.page == landing or known[x.page] & set(names)]
+    chosen = [
+        x
+        for x in notebooks.values()
+        if not names or x.page == landing or known[x.page] & set(names)
+    ]
     return sorted(chosen, key=lambda x: (x.page == landing, [*slowest, x.name].index(x.name)))
 
 
 def _in_contents(env: Any, entry: str) -> Iterator[str]:
     if (page := remove_suffix(entry, env.config.source_suffix)) not in env.found_docs:
-        raise BuildError(f"_toc.yml lists {entry}, but there is no such page, or _config.yml excludes it")
+        raise BuildError(
+            f"_toc.yml lists {entry}, but there is no such page, or _config.yml excludes it"
+        )
     yield page
-    for item in (item for tree in env.config.external_site_map[entry].subtrees for item in tree.items):
+    for item in (
+        item for tree in env.config.external_site_map[entry].subtrees for item in tree.items
+    ):
         if isinstance(item, FileItem):
             yield from _in_contents(env, item)
         elif isinstance(item, GlobItem):
@@ -75,12 +89,16 @@ def _in_contents(env: Any, entry: str) -> Iterator[str]:
 def _read(path: Path, env: Any) -> Any:
     text, place = as_utf8(path, Path(env.srcdir)), path.relative_to(env.srcdir).as_posix()
     try:
-        if (reader := create_nb_reader(str(path), env.myst_config, env.mystnb_config, text)) is None:
+        if (
+            reader := create_nb_reader(str(path), env.myst_config, env.mystnb_config, text)
+        ) is None:
             return None
         content = nbformat.v4.upgrade(reader.read(text))
         nbformat.validate(content, relax_add_props=True)
     except Exception as error:  # each format's reader has errors of its own
-        raise BuildError(f"{place} is not a notebook: {str(error.__cause__ or error).splitlines()[0]}") from None
+        raise BuildError(
+            f"{place} is not a notebook: {str(error.__cause__ or error).splitlines()[0]}"
+        ) from None
     info = content.metadata.setdefault(
         "language_info", nbformat.from_dict({"name": "python", "pygments_lexer": "ipython3"})
     )
@@ -96,14 +114,18 @@ def _read(path: Path, env: Any) -> Any:
 
 def _check_claims_files(root: Path, notebooks: dict[str, Notebook], folders: set[Path]) -> None:
     expected = {
-        x.path.parent / "claims" / f"{Path(x.page).name}{end}" for x in notebooks.values() for end in (".yml", ".py")
+        x.path.parent / "claims" / f"{Path(x.page).name}{end}"
+        for x in notebooks.values()
+        for end in (".yml", ".py")
     }
     for path in sorted(path for folder in folders for path in (folder / "claims").rglob("*")):
         place = path.relative_to(root).as_posix()
         if path in expected:
             as_utf8(path, root)
             if not path.with_suffix(".yml").exists():
-                raise BuildError(f"{place} holds checks, but no {path.stem}.yml beside it lists their claims")
+                raise BuildError(
+                    f"{place} holds checks, but no {path.stem}.yml beside it lists their claims"
+                )
         elif {".yml", ".yaml"} & {end.lower() for end in path.suffixes}:
             raise BuildError(
                 f"{place} belongs to no chapter, so its claims would go unchecked. The claims of FOLDER/NAME.ipynb "
@@ -113,4 +135,6 @@ def _check_claims_files(root: Path, notebooks: dict[str, Notebook], folders: set
     for notebook in notebooks.values():
         for claim in notebook.claims:
             if (first := owners.setdefault(claim.lower(), notebook)) is not notebook:
-                raise BuildError(f"chapters {first.name} and {notebook.name} both list the claim {claim}: rename one")
+                raise BuildError(
+                    f"chapters {first.name} and {notebook.name} both list the claim {claim}: rename one"
+                )

@@ -24,21 +24,30 @@ def derived(content: Any, given: dict[str, Any]) -> Iterator[tuple[str, str]]:
         yield from ((name, other) for other in given if other in used and name not in given)
 
 
-def parse_parameters(pairs: Sequence[Sequence[str]], notebooks: Sequence[Notebook]) -> dict[str, dict[str, Any]]:
+def parse_parameters(
+    pairs: Sequence[Sequence[str]], notebooks: Sequence[Notebook]
+) -> dict[str, dict[str, Any]]:
     """For each page, the given values that it has a parameter for. Only numbers get through to a kernel."""
     known = {notebook.page: defaults(notebook.content) for notebook in notebooks}
     chosen: dict[str, dict[str, Any]] = {page: {} for page in known}
     for name, text in pairs:
         owners = [page for page in known if name in known[page]]
         if not owners:
-            valid = "".join(f"\n  {x.name}: {', '.join(known[x.page])}" for x in notebooks if known[x.page])
+            valid = "".join(
+                f"\n  {x.name}: {', '.join(known[x.page])}" for x in notebooks if known[x.page]
+            )
             raise BuildError(f"unknown parameter {name!r}. The valid names are:{valid or ' none'}")
         value = _numbers(text, otherwise=None)
         for page in owners:
             default = known[page][name]
-            if value is None or (not isinstance(default, str) and isinstance(value, list) != isinstance(default, list)):
+            if value is None or (
+                not isinstance(default, str)
+                and isinstance(value, list) != isinstance(default, list)
+            ):
                 kind = "a list of numbers" if isinstance(default, list) else "a number"
-                raise BuildError(f"parameter {name} must be {kind}, such as '{default}', got {text!r}")
+                raise BuildError(
+                    f"parameter {name} must be {kind}, such as '{default}', got {text!r}"
+                )
             chosen[page][name] = value
     return chosen
 
@@ -53,7 +62,11 @@ def _assignments(content: Any) -> Iterator[tuple[str, ast.expr]]:
                 continue
             for statement in statements:
                 if isinstance(statement, ast.Assign | ast.AnnAssign) and statement.value:
-                    for target in statement.targets if isinstance(statement, ast.Assign) else [statement.target]:
+                    for target in (
+                        statement.targets
+                        if isinstance(statement, ast.Assign)
+                        else [statement.target]
+                    ):
                         yield from _bound(target, statement.value)
 
 
@@ -63,14 +76,18 @@ def _bound(target: ast.expr, value: ast.expr) -> Iterator[tuple[str, ast.expr]]:
     elif isinstance(target, ast.Tuple | ast.List):
         paired = isinstance(value, ast.Tuple | ast.List) and len(value.elts) == len(target.elts)
         for index, part in enumerate(target.elts):
-            yield from _bound(part, value.elts[index] if paired else ast.Subscript(value, ast.Constant(index)))  # type: ignore
+            yield from _bound(
+                part, value.elts[index] if paired else ast.Subscript(value, ast.Constant(index))
+            )  # type: ignore
 
 
 def _numbers(text: str, otherwise: Any) -> Any:
     try:
         value = ast.literal_eval(text.strip())
         entries = list(value) if isinstance(value, list | tuple) else [value]
-        if entries and all(type(entry) in (int, float) and math.isfinite(entry) for entry in entries):
+        if entries and all(
+            type(entry) in (int, float) and math.isfinite(entry) for entry in entries
+        ):
             return entries if isinstance(value, list | tuple) else value
     except (ValueError, SyntaxError, TypeError, OverflowError):
         pass

@@ -49,9 +49,15 @@ def _contents(folder: Path) -> list[str]:
 
 def _foreign(destination: Path) -> list[str]:
     manifest = destination / MANIFEST
-    written = {MANIFEST, *manifest.read_text(encoding="utf-8").splitlines()} if manifest.exists() else set()
+    written = (
+        {MANIFEST, *manifest.read_text(encoding="utf-8").splitlines()}
+        if manifest.exists()
+        else set()
+    )
     return [name for name in _contents(destination) if name not in written]
 
 
 def _in_the_way(path: Path) -> BuildError:
-    return BuildError(f"the build did not write {path}, and will not replace it: move it, or choose another --out")
+    return BuildError(
+        f"the build did not write {path}, and will not replace it: move it, or choose another --out"
+    )

@@ -33,7 +33,8 @@ def as_json(chapters: Sequence[Outcome], root: Path) -> dict[str, Any]:
     return {
         "format_version": FORMAT_VERSION,
         "commit": _commit(root),
-        "versions": {"cwlib": __version__, "python": platform.python_version()} | {x: _version(x) for x in _PACKAGES},
+        "versions": {"cwlib": __version__, "python": platform.python_version()}
+        | {x: _version(x) for x in _PACKAGES},
         "machine": f"{platform.system()} {platform.machine()}, {usable_cores()} cores",
         "totals": _totals(chapters),
         "chapters": [
@@ -48,7 +49,10 @@ def as_json(chapters: Sequence[Outcome], root: Path) -> dict[str, Any]:
         ],
         "claims": [
             asdict(claim)
-            | {"chapter": x.notebook.name, "link": f"{quote(x.notebook.page)}.html#{make_id(f'claim-{claim.id}')}"}
+            | {
+                "chapter": x.notebook.name,
+                "link": f"{quote(x.notebook.page)}.html#{make_id(f'claim-{claim.id}')}",
+            }
             for x in chapters
             for claim in x.claims
         ],
@@ -58,7 +62,12 @@ def as_json(chapters: Sequence[Outcome], root: Path) -> dict[str, Any]:
 def as_markdown(chapters: Sequence[Outcome], report: dict[str, Any]) -> dict[str, str]:
     """The text for each comment that the pages leave for the build to fill."""
     runs = [
-        [_link(x.notebook, x.notebook.name), f"{x.seconds:.0f} s", f"{x.peak_megabytes:.0f} MB", _settings(x)]
+        [
+            _link(x.notebook, x.notebook.name),
+            f"{x.seconds:.0f} s",
+            f"{x.peak_megabytes:.0f} MB",
+            _settings(x),
+        ]
         for x in chapters
         if x.seconds is not None
     ]
@@ -68,7 +77,11 @@ def as_markdown(chapters: Sequence[Outcome], report: dict[str, Any]) -> dict[str
         "totals": _sentence(report["totals"]),
         "paper_claims": _claim_tables(chapters, of_paper=True),
         "own_claims": _claim_tables(chapters, of_paper=False),
-        "run": _table("runs", ["Chapter", "Time", "Peak memory", "Parameters and seed"], runs or [["None"] * 4])
+        "run": _table(
+            "runs",
+            ["Chapter", "Time", "Peak memory", "Parameters and seed"],
+            runs or [["None"] * 4],
+        )
         + f"\n\nBuilt from {commit} on {report['machine']}, with {versions}.",
     }
 
@@ -88,7 +101,11 @@ def _claim_tables(chapters: Sequence[Outcome], of_paper: bool) -> str:
     """A table for each chapter."""
     tables = []
     for outcome in chapters:
-        if rows := [_row(claim, outcome.notebook) for claim in outcome.claims if bool(claim.place) == of_paper]:
+        if rows := [
+            _row(claim, outcome.notebook)
+            for claim in outcome.claims
+            if bool(claim.place) == of_paper
+        ]:
             tables.append(_table("claims", [_link(outcome.notebook, ""), "Verdict"], rows))
     return "\n\n".join(tables) or "None."
 
@@ -101,7 +118,9 @@ def _row(claim: Claim, notebook: Notebook) -> list[str]:
         parts += [opening, lines, f"Tolerance: {claim.tolerance_reason}", "</details>"]
 
     def from_root(link: re.Match[str]) -> str:  # a claim's links start from its chapter's folder
-        return posixpath.normpath(posixpath.join("/", quote(posixpath.dirname(notebook.page)), link[0]))
+        return posixpath.normpath(
+            posixpath.join("/", quote(posixpath.dirname(notebook.page)), link[0])
+        )
 
     text = re.sub(r"(?<=\]\()[^\s:#()<>]+\.(ipynb|md)(?=[#)])", from_root, "\n\n".join(parts))
     return [text, f"[{claim.badge()}](#claim-{claim.id})"]
@@ -110,17 +129,26 @@ def _row(claim: Claim, notebook: Notebook) -> list[str]:
 def _link(notebook: Notebook, text: str) -> str:
     """With no `text`, Sphinx puts the chapter's title."""
     plain = "".join(f"\\{x}" if x in string.punctuation else x for x in text)
-    return f"[{plain}](/{quote(posixpath.join(posixpath.dirname(notebook.page), notebook.path.name))})"
+    return (
+        f"[{plain}](/{quote(posixpath.join(posixpath.dirname(notebook.page), notebook.path.name))})"
+    )
 
 
 def _table(kind: str, header: list[str], rows: list[list[str]]) -> str:
-    lines = ["* - " + "\n  - ".join(cell.replace("\n", "\n    ") for cell in row) for row in [header, *rows]]
-    return "\n".join(["````{list-table}", ":header-rows: 1", f":class: report {kind}", "", *lines, "````"])
+    lines = [
+        "* - " + "\n  - ".join(cell.replace("\n", "\n    ") for cell in row)
+        for row in [header, *rows]
+    ]
+    return "\n".join(
+        ["````{list-table}", ":header-rows: 1", f":class: report {kind}", "", *lines, "````"]
+    )
 
 
 def _settings(outcome: Outcome) -> str:
     values = ", ".join(f"`` {name} = {value} ``" for name, value in outcome.parameters.items())
-    return "\n\n".join([values or "None", *(warning.replace("_", r"\_") for warning in outcome.warnings)])
+    return "\n\n".join(
+        [values or "None", *(warning.replace("_", r"\_") for warning in outcome.warnings)]
+    )
 
 
 def _version(package: str) -> str:
@@ -135,6 +163,8 @@ def _commit(root: Path) -> str | None:
         return None
     command = ["git", "describe", "--always", "--dirty", "--abbrev=40", "--exclude=*"]
     try:
-        return subprocess.run(command, cwd=root, capture_output=True, text=True, check=True).stdout.strip()
+        return subprocess.run(
+            command, cwd=root, capture_output=True, text=True, check=True
+        ).stdout.strip()
     except (OSError, subprocess.CalledProcessError):
         return None

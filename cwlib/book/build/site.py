@@ -25,7 +25,9 @@ def build(out: Path, timeout: int | None, **options: Any) -> int:
             root, destination = find_book(), (out.expanduser() / "html").resolve()
             config = _configuration(root, timeout) | {"cwlib_options": extension.Options(**options)}
             with patch_docutils(None), docutils_namespace():
-                Sphinx(str(root), None, str(destination), str(destination), "html", config, status=None).build()
+                Sphinx(
+                    str(root), None, str(destination), str(destination), "html", config, status=None
+                ).build()
     except SphinxError as error:
         print(f"\ncwlib: Sphinx failed: {error}", file=sys.stderr)
         return 1
@@ -58,7 +60,9 @@ def _configuration(root: Path, timeout: int | None) -> dict[str, Any]:
             raise BuildError(f"_config.yml does not configure a Jupyter Book:\n{cause}") from None
         raise BuildError(f"_config.yml does not configure a Jupyter Book: {error}") from None
     config["extensions"] = [*config["extensions"], extension.__name__]
-    config["nb_execution_timeout"] = timeout or (written.get("execute") or {}).get("timeout", _TIMEOUT)
+    config["nb_execution_timeout"] = timeout or (written.get("execute") or {}).get(
+        "timeout", _TIMEOUT
+    )
     return dict(config)
 
 
@@ -66,5 +70,7 @@ def _read(path: Path) -> Any:
     """Jupyter Book reads these two files itself, and only as UTF-8."""
     _yaml.parse(text := read_text(path, path.name), path.name)
     if b"\0" in path.read_bytes():
-        raise BuildError(f"Jupyter Book cannot read {path.name} in this encoding. Save the file as UTF-8.")
+        raise BuildError(
+            f"Jupyter Book cannot read {path.name} in this encoding. Save the file as UTF-8."
+        )
     return yaml.safe_load(text)

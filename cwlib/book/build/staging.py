@@ -20,7 +20,11 @@ def stage(source: Path, copy: Path, leaving_out: Sequence[Path]) -> None:
             continue
         if path.is_file():
             shutil.copyfile(path, copy / path.name)
-        elif path.is_dir() and path.resolve() not in leaving_out and not any((path / x).exists() for x in _SIGNS):
+        elif (
+            path.is_dir()
+            and path.resolve() not in leaving_out
+            and not any((path / x).exists() for x in _SIGNS)
+        ):
             stage(path, copy / path.name, leaving_out)
 
 

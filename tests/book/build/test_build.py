@@ -37,57 +37,108 @@ def test_a_build_and_then_a_partial_one_with_other_parameters(book, tmp_path):
     book.write("_config.yml", yaml.dump(config))
     foreign_kernel = tmp_path / "jupyter" / "kernels" / "python3" / "kernel.json"
     foreign_kernel.parent.mkdir(parents=True)
-    foreign_kernel.write_text(json.dumps({"argv": ["false"], "display_name": "Other", "language": "python"}))
+    foreign_kernel.write_text(
+        json.dumps({"argv": ["false"], "display_name": "Other", "language": "python"})
+    )
     book.chapter("one", SETUP, FIGURE, CHECK)
     book.write("_build/html/book/mine.txt", "keep me")
     before = book.files()
     code, output = book.build(
-        JUPYTER_PATH=str(tmp_path / "jupyter"), GITHUB_REPOSITORY="owner/name", GITHUB_REF_NAME="trunk"
+        JUPYTER_PATH=str(tmp_path / "jupyter"),
+        GITHUB_REPOSITORY="owner/name",
+        GITHUB_REF_NAME="trunk",
     )
     assert code == 0 and "[2/2] " in output, output
     assert before.items() <= book.files().items()
     assert all(name.parts[:2] == ("_build", "html") for name in book.files().keys() - before.keys())
 
     report, page = book.report(), book.page("one")
-    assert (report["format_version"], report["totals"]["reproduced"], report["commit"]) == (1, 1, None)
-    assert report["claims"][0]["link"] == "book/one.html#claim-double" and 'id="claim-double"' in page
+    assert (report["format_version"], report["totals"]["reproduced"], report["commit"]) == (
+        1,
+        1,
+        None,
+    )
+    assert (
+        report["claims"][0]["link"] == "book/one.html#claim-double" and 'id="claim-double"' in page
+    )
     assert 20 < report["chapters"][1]["peak_megabytes"] < report["chapters"][0]["peak_megabytes"]
     assert "<strong>1</strong> reproduced," in book.page("index")
-    assert 'alt="A &quot;line&quot;: it\'s rising."' in page.replace("&#39;", "'") and 'id="figure-picture"' in page
+    assert (
+        'alt="A &quot;line&quot;: it\'s rising."' in page.replace("&#39;", "'")
+        and 'id="figure-picture"' in page
+    )
     assert "a,line,,,2,4," in next(book.site.rglob("picture.csv")).read_text()
     assert "https://mybinder.org/v2/gh/owner/name/trunk?urlpath=lab/tree/book/one.ipynb" in page
     assert "https://github.com/owner/name/edit/trunk/book/one.ipynb" in page
-    assert "https://colab.research.google.com/github/owner/name/blob/colab-notebooks/book/one.ipynb" in page
+    assert (
+        "https://colab.research.google.com/github/owner/name/blob/colab-notebooks/book/one.ipynb"
+        in page
+    )
     install, *cells = nbformat.read(book.site / "_colab/book/one.ipynb", 4).cells
-    assert "'--branch=trunk', 'https://github.com/owner/name'" in install.source and cells[-1].source == CHECK
-    assert nbformat.read(book.site / "_sources/book/one.ipynb", 4) == nbformat.read(book.root / "book/one.ipynb", 4)
+    assert (
+        "'--branch=trunk', 'https://github.com/owner/name'" in install.source
+        and cells[-1].source == CHECK
+    )
+    assert nbformat.read(book.site / "_sources/book/one.ipynb", 4) == nbformat.read(
+        book.root / "book/one.ipynb", 4
+    )
     assert "second chapter ran" in book.page("two")
 
-    book.chapter("one", SETUP, "print('x is', x)", CHECK, "x = 1", parameters="x: int = 1\ny = 2 * x")
+    book.chapter(
+        "one", SETUP, "print('x is', x)", CHECK, "x = 1", parameters="x: int = 1\ny = 2 * x"
+    )
     book.chapter("two", FIGURE)
-    book.write("book/index.md", "# Home\n\n[A figure](#figure-picture) in a chapter that is left out\n\n<!-- run -->")
+    book.write(
+        "book/index.md",
+        "# Home\n\n[A figure](#figure-picture) in a chapter that is left out\n\n<!-- run -->",
+    )
     code, output = book.build("one", "-p", "x", "7")
     assert code == 0 and "1 claims not checked" in output, output
     page = book.page("one")
-    assert "x is 7" in page and "Not checked at these settings" in page and "built with the values below" in page
-    for warning in ("Cell 6 sets x again", "y is computed in the parameters cell from the default of x"):
-        assert all(warning in text for text in (output, page, book.page("index"), str(book.report()["chapters"])))
-    assert "mybinder" not in page and "github.com" not in page and not (book.site / "_colab").exists()
+    assert (
+        "x is 7" in page
+        and "Not checked at these settings" in page
+        and "built with the values below" in page
+    )
+    for warning in (
+        "Cell 6 sets x again",
+        "y is computed in the parameters cell from the default of x",
+    ):
+        assert all(
+            warning in text
+            for text in (output, page, book.page("index"), str(book.report()["chapters"]))
+        )
+    assert (
+        "mybinder" not in page and "github.com" not in page and not (book.site / "_colab").exists()
+    )
     assert "left out of this build" in book.page("two")
-    assert not list(book.site.rglob("picture.*")) and (book.site / "book/mine.txt").read_text() == "keep me"
+    assert (
+        not list(book.site.rglob("picture.*"))
+        and (book.site / "book/mine.txt").read_text() == "keep me"
+    )
 
 
-def test_jupyter_book_builds_the_same_book_afresh_in_the_same_place_with_any_number_of_jobs(book, tmp_path):
+def test_jupyter_book_builds_the_same_book_afresh_in_the_same_place_with_any_number_of_jobs(
+    book, tmp_path
+):
     runs = tmp_path / "runs"
     book.chapter("two", NUMBERS, f"print('run', file=open({str(runs)!r}, 'a'))")
     sources, pages = book.files(), []
-    for program, arguments in [("jupyter-book", ["."]), ("cwlib", ["--jobs", "1"]), ("jupyter-book", ["."])]:
+    for program, arguments in [
+        ("jupyter-book", ["."]),
+        ("cwlib", ["--jobs", "1"]),
+        ("jupyter-book", ["."]),
+    ]:
         code, output = book.build(*arguments, program=program, OMP_NUM_THREADS=str(len(pages) + 1))
         assert code == 0, output
         assert book.report()["totals"]["reproduced"] == 1
         pages.append(book.page("one") + book.page("two"))
-    assert len(set(pages)) == 1 and " 1 1 1\n" in pages[0] and runs.read_text().split() == ["run"] * 3
-    assert {name: data for name, data in book.files().items() if name.parts[:2] != ("_build", "html")} == sources
+    assert (
+        len(set(pages)) == 1 and " 1 1 1\n" in pages[0] and runs.read_text().split() == ["run"] * 3
+    )
+    assert {
+        name: data for name, data in book.files().items() if name.parts[:2] != ("_build", "html")
+    } == sources
 
     book.chapter("one", SETUP, CHECK.replace("2 * x", "3 * x"))
     before = book.files()
@@ -106,9 +157,13 @@ def test_a_sphinx_warning_fails_the_build_and_keeps_the_previous_site(book, fail
 
 
 @pytest.mark.parametrize(
-    ("program", "stop"), [("cwlib", "SIGINT"), ("cwlib", "failure"), ("jupyter-book", "SIGTERM")], ids=str
+    ("program", "stop"),
+    [("cwlib", "SIGINT"), ("cwlib", "failure"), ("jupyter-book", "SIGTERM")],
+    ids=str,
 )
-def test_whatever_stops_a_build_ends_every_kernel_and_keeps_the_previous_site(book, tmp_path, program, stop):
+def test_whatever_stops_a_build_ends_every_kernel_and_keeps_the_previous_site(
+    book, tmp_path, program, stop
+):
     if os.name == "nt" and stop != "failure":
         pytest.skip("Windows cannot send a signal to one process")
     (markers := tmp_path / "kernels").mkdir()
@@ -126,9 +181,13 @@ def test_whatever_stops_a_build_ends_every_kernel_and_keeps_the_previous_site(bo
     (tmp_path / "fail").touch() if stop == "failure" else process.send_signal(getattr(signal, stop))
     output = process.communicate()[0]
     if stop == "failure":
-        assert process.returncode == 1 and "chapter two, cell 4: ZeroDivisionError" in output, output
+        assert process.returncode == 1 and "chapter two, cell 4: ZeroDivisionError" in output, (
+            output
+        )
     else:
-        assert process.returncode == 130 and "interrupted" in output and "Traceback" not in output, output
+        assert (
+            process.returncode == 130 and "interrupted" in output and "Traceback" not in output
+        ), output
     assert not any(psutil.pid_exists(int(marker.name)) for marker in markers.iterdir())
     assert book.files() == before and not list(scratch.iterdir())
 
@@ -137,7 +196,10 @@ def test_whatever_stops_a_build_ends_every_kernel_and_keeps_the_previous_site(bo
     ("arguments", "message"),
     [
         (["three"], "unknown chapter 'three'. The valid names are: one, two"),
-        (["one", "-p", "y", "1"], "unknown parameter 'y'. The valid names are:\n  one: x, sizes, seed\n"),
+        (
+            ["one", "-p", "y", "1"],
+            "unknown parameter 'y'. The valid names are:\n  one: x, sizes, seed\n",
+        ),
         (["--repository", 'https://github.com/a/b"><script>'], "--repository must have the form"),
         (["--repository", "https://github.com/a/b", "--branch", "a b"], "--branch must hold only"),
         (["--out", "book/site"], "--out must lie outside"),
@@ -154,4 +216,6 @@ def test_help_and_version_load_nothing_heavy():
     code = "import atexit, sys; atexit.register(lambda: print(*sys.modules)); from cwlib.cli import main; main()"
     for option, answer in (("--help", "usage: cwlib"), ("--version", f"cwlib {cw.__version__}")):
         output = subprocess.check_output([sys.executable, "-c", code, option], text=True)
-        assert output.startswith(answer) and not {"numpy", "nbformat", "sphinx"} & set(output.split())
+        assert output.startswith(answer) and not {"numpy", "nbformat", "sphinx"} & set(
+            output.split()
+        )

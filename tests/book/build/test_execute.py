@@ -42,10 +42,16 @@ def test_a_failure_names_the_chapter_the_cell_and_the_cause(book, monkeypatch, c
     kernels = execute.Kernels([chapter], {"book/one": {"seed": 1}}, None, timeout)
     with pytest.raises(BuildError, match=message), kernels:
         kernels.outcome(chapter)
-    assert not [child for child in psutil.Process().children() if "build.kernel" in " ".join(child.cmdline())]
+    assert not [
+        child
+        for child in psutil.Process().children()
+        if "build.kernel" in " ".join(child.cmdline())
+    ]
 
 
-@pytest.mark.parametrize(("chapters", "jobs", "threads"), [(12, None, 1), (12, 3, 2), (12, 99, 1), (2, None, 8)])
+@pytest.mark.parametrize(
+    ("chapters", "jobs", "threads"), [(12, None, 1), (12, 3, 2), (12, 99, 1), (2, None, 8)]
+)
 def test_the_jobs_share_the_cores(monkeypatch, chapters, jobs, threads):
     monkeypatch.setattr(execute, "usable_cores", lambda: 8)
     monkeypatch.delenv("NUMBA_NUM_THREADS", raising=False)
@@ -54,18 +60,37 @@ def test_the_jobs_share_the_cores(monkeypatch, chapters, jobs, threads):
 
 def test_the_slowest_chapters_start_first(book):
     chapters = {f"book/{name}": read(book, name) for name in ("one", "two")}
-    assert [chapter.name for chapter in choose(chapters, [], "book/index", ["gone", "two"])] == ["two", "one"]
+    assert [chapter.name for chapter in choose(chapters, [], "book/index", ["gone", "two"])] == [
+        "two",
+        "one",
+    ]
 
 
 def test_parameters_are_found_however_they_are_assigned():
     source = "%time pass\nx: int = 1  # y = 2\na, (b, c) = 1e-3, (2, [3])\nd = e = -4\nf, g = range(2)\nh: int"
     found = defaults(notebook("", tagged(source, "parameters")))
-    assert found == {"x": 1, "a": 0.001, "b": 2, "c": [3], "d": -4, "e": -4, "f": "range(2)[0]", "g": "range(2)[1]"}
+    assert found == {
+        "x": 1,
+        "a": 0.001,
+        "b": 2,
+        "c": [3],
+        "d": -4,
+        "e": -4,
+        "f": "range(2)[0]",
+        "g": "range(2)[1]",
+    }
 
 
 def test_parameters_are_numbers_or_lists_of_them(book):
     chapters = [read(book, "two")]
-    assert parse_parameters([("x", "-1e3"), ("sizes", "4, 5")], chapters) == {"book/two": {"x": -1e3, "sizes": [4, 5]}}
-    for name, text in [("x", "__import__('os').getcwd()"), ("x", "1e999"), ("x", "[1]"), ("sizes", "3")]:
+    assert parse_parameters([("x", "-1e3"), ("sizes", "4, 5")], chapters) == {
+        "book/two": {"x": -1e3, "sizes": [4, 5]}
+    }
+    for name, text in [
+        ("x", "__import__('os').getcwd()"),
+        ("x", "1e999"),
+        ("x", "[1]"),
+        ("sizes", "3"),
+    ]:
         with pytest.raises(BuildError, match=f"parameter {name} must be a"):
             parse_parameters([(name, text)], chapters)

@@ -35,7 +35,15 @@ def first(x):
 
 second = third = first
 """
-SAYING = ["hide-input", "remove-input", "hide-output", "hide-cell", "remove-output", "remove-cell", "scroll-output"]
+SAYING = [
+    "hide-input",
+    "remove-input",
+    "hide-output",
+    "hide-cell",
+    "remove-output",
+    "remove-cell",
+    "scroll-output",
+]
 
 
 def checking(name, claim):
@@ -47,15 +55,21 @@ def built(tmp_path_factory):
     book = SmallBook(tmp_path_factory.mktemp("pages"))
     book.contents("one", "2.5-more", "my part/one.ipynb", "text", {"glob": "scripts/*"})
     config = yaml.safe_load((book.root / "_config.yml").read_text())
-    config["sphinx"]["config"]["nb_custom_formats"] = {".pct.py": ["jupytext.reads", {"fmt": "py:percent"}]}
+    config["sphinx"]["config"]["nb_custom_formats"] = {
+        ".pct.py": ["jupytext.reads", {"fmt": "py:percent"}]
+    }
     book.write("_config.yml", yaml.dump(config))
-    book.write("scripts/script.pct.py", "# %% [markdown]\n# # A script\n\n# %%\nprint('script', 'ran')")
+    book.write(
+        "scripts/script.pct.py", "# %% [markdown]\n# # A script\n\n# %%\nprint('script', 'ran')"
+    )
     (book.root / "book/text.md").write_text(MYST, encoding="utf-16", newline="\r\n")
     book.claims("book/claims/text.yml", "in-text")
     book.chapter("2.5-more", checking("2.5-more", "more"))
     book.claims("book/claims/2.5-more.yml", "more")
     book.write("book/my part/data.txt", "beside")
-    book.chapter("my part/one", checking("one", "Nested_one"), "print(open('data.txt').read(), 'me')")
+    book.chapter(
+        "my part/one", checking("one", "Nested_one"), "print(open('data.txt').read(), 'me')"
+    )
     book.claims("book/my part/claims/one.yml", "Nested_one")
     book.claims("book/claims/one.yml", "first", "second", "third")
     book.write("book/claims/one.py", CHECKS)
@@ -67,7 +81,9 @@ def built(tmp_path_factory):
         "plt.plot([1, 2]);",
         "sheet.say('ALPHA'.lower()); print('BRAVO'.lower()); sheet.say('CHARLIE'.lower())",
         *(tagged(f"sheet.say('**said-' + '{tag}**')", tag) for tag in SAYING),
-        tagged("sheet.figure(plt.figure(), 'solved', caption='Solved.', alt='Empty.')", "hide-cell"),
+        tagged(
+            "sheet.figure(plt.figure(), 'solved', caption='Solved.', alt='Empty.')", "hide-cell"
+        ),
         tagged("raise KeyError('as ' + 'expected')", "raises-exception"),
         tagged("1 / 0", "skip-execution"),
         tagged("import sys; print('hushed', file=sys.stderr)", "remove-stderr"),
@@ -76,7 +92,9 @@ def built(tmp_path_factory):
         "from myst_nb import glue\nglue('answer', 6 * 7, display=False)",
         nbformat.v4.new_markdown_cell("The answer is {glue:text}`answer`."),
     )
-    code, book.output = book.build("--repository", "https://github.com/owner/name.git", MPLBACKEND="Agg")
+    code, book.output = book.build(
+        "--repository", "https://github.com/owner/name.git", MPLBACKEND="Agg"
+    )
     assert code == 0, book.output
     return book
 
@@ -90,7 +108,9 @@ def test_every_kind_of_page_is_executed(built):
     names = [chapter["name"] for chapter in built.report()["chapters"] if chapter["seconds"]]
     assert names == ["book/one", "2.5-more", "book/my part/one", "text", "script"]
     assert built.page("text").count("text ran") == 1 and "café" in built.page("text")
-    assert "script ran" in built.page("../scripts/script") and "beside me" in built.page("my part/one")
+    assert "script ran" in built.page("../scripts/script") and "beside me" in built.page(
+        "my part/one"
+    )
     assert built.report()["totals"]["reproduced"] == 6
 
 
@@ -120,9 +140,16 @@ def test_outputs_keep_their_order_and_a_plain_figure_shows_whatever_the_backend(
 
 
 def test_tags_mean_what_they_mean_in_jupyter_book(built, article):
-    said = {x.text.removeprefix("said-"): x for x in article.select("strong") if x.text.startswith("said-")}
+    said = {
+        x.text.removeprefix("said-"): x
+        for x in article.select("strong")
+        if x.text.startswith("said-")
+    }
     assert said.keys() == set(SAYING) - {"remove-output", "remove-cell"}
-    assert {tag for tag, text in said.items() if text.find_parent("details")} == {"hide-output", "hide-cell"}
+    assert {tag for tag, text in said.items() if text.find_parent("details")} == {
+        "hide-output",
+        "hide-cell",
+    }
     assert said["scroll-output"].find_parent(class_="tag_scroll-output")
     assert article.select(".tag_hide-cell details figure img[src$='solved.svg']")
     assert "as expected" in article.text and "nowhere" not in article.text
@@ -132,7 +159,11 @@ def test_tags_mean_what_they_mean_in_jupyter_book(built, article):
 
 def test_a_book_without_claims_is_still_the_readers_book(book, monkeypatch, tmp_path):
     shutil.rmtree(book.root / "book" / "claims")
-    for folder, found in [(book.root, book.root), (book.root / "book", book.root), (tmp_path, ROOT)]:
+    for folder, found in [
+        (book.root, book.root),
+        (book.root / "book", book.root),
+        (tmp_path, ROOT),
+    ]:
         monkeypatch.chdir(folder)
         assert find_book() == found
 
@@ -152,19 +183,36 @@ LISTING = "settings: {}\nclaims: {double: {statement: A., tolerance_reason: B.}}
         wrong("book/claims/two.yaml", LISTING, "book/claims/two.yaml belongs to no chapter"),
         wrong("book/claims/two.py", "", "no two.yml beside it"),
         wrong("book/claims/two.yml", LISTING, "chapters one and two both list the claim double"),
-        wrong("book/index.md", "# Home\n\nCafé", "book/index.md, line 3: the byte 0xe9 is not UTF-8", "cp1252"),
-        wrong("book/references.bib", "% Pólya", "book/references.bib, line 1: the byte 0xf3", "cp1252"),
+        wrong(
+            "book/index.md",
+            "# Home\n\nCafé",
+            "book/index.md, line 3: the byte 0xe9 is not UTF-8",
+            "cp1252",
+        ),
+        wrong(
+            "book/references.bib", "% Pólya", "book/references.bib, line 1: the byte 0xf3", "cp1252"
+        ),
         wrong("book/two.ipynb", "<<<<<<< HEAD", "book/two.ipynb is not a notebook"),
         wrong("book/two.ipynb", R, "book/two.ipynb is written in R"),
         wrong("book/two.md", "# Twin", "multiple files found"),
-        wrong("_toc.yml", "root: book/index\nentries: [file: book/tow]", "_toc.yml lists book/tow, but there is no"),
-        wrong("_toc.yml", "root: book/index\nentries: []\nentries: []", "_toc.yml, line 3: entries is given twice"),
+        wrong(
+            "_toc.yml",
+            "root: book/index\nentries: [file: book/tow]",
+            "_toc.yml lists book/tow, but there is no",
+        ),
+        wrong(
+            "_toc.yml",
+            "root: book/index\nentries: []\nentries: []",
+            "_toc.yml, line 3: entries is given twice",
+        ),
         wrong("_toc.yml", "chapters: []", "_toc.yml is not a table of contents"),
         wrong("_config.yml", "title: Mine", "cannot read _config.yml in this encoding", "utf-16"),
         wrong("_config.yml", "html: text", "_config.yml does not configure a Jupyter Book"),
     ],
 )
-def test_what_cannot_be_executed_or_checked_stops_the_build_at_once(book, failure, monkeypatch, name, data, message):
+def test_what_cannot_be_executed_or_checked_stops_the_build_at_once(
+    book, failure, monkeypatch, name, data, message
+):
     monkeypatch.delattr("cwlib.book.build.extension.Kernels")
     (book.root / name).write_bytes(data)
     assert message in failure()

@@ -22,7 +22,13 @@ def test_only_what_the_build_wrote_is_replaced(tmp_path):
     folder(site / "empty")
     (site / "link").symlink_to(folder(tmp_path / "elsewhere", data="data"))
     publish(folder(tmp_path / "second", index="2"), site)
-    assert {path.name for path in site.iterdir()} == {MANIFEST, "index.html", "mine.html", "empty", "link"}
+    assert {path.name for path in site.iterdir()} == {
+        MANIFEST,
+        "index.html",
+        "mine.html",
+        "empty",
+        "link",
+    }
     assert (site / "index.html").read_text() == "2" and (site / "link").is_symlink()
     assert (tmp_path / "elsewhere" / "data.html").exists() and not list(tmp_path.glob(".cwlib-*"))
 
@@ -39,7 +45,9 @@ def test_a_foreign_file_in_the_way_stops_the_build(tmp_path):
 def test_an_interrupt_between_the_renames_waits_for_the_new_site(tmp_path, monkeypatch):
     site, rename = tmp_path / "html", Path.rename
     publish(folder(tmp_path / "first", index="1"), site)
-    monkeypatch.setattr(Path, "rename", lambda *paths: (rename(*paths), signal.raise_signal(signal.SIGINT)))
+    monkeypatch.setattr(
+        Path, "rename", lambda *paths: (rename(*paths), signal.raise_signal(signal.SIGINT))
+    )
     with pytest.raises(KeyboardInterrupt), interruptible():
         publish(folder(tmp_path / "second", index="2"), site)
     assert (site / "index.html").read_text() == "2"
