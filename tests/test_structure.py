@@ -16,7 +16,7 @@ import cwlib as cw
 from cwlib._released import MOVED
 
 PACKAGE = Path(cw.__file__).parent
-ORDER = ["models", "theory", "samplers", "scoring", "networks", "book", "book.build", "cli"]
+ORDER = ["models", "theory", "networks", "samplers", "scoring", "book", "book.build", "cli"]
 TYPE_TESTS = {"isinstance", "issubclass", "type", "instance"}
 
 

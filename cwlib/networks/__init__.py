@@ -1,7 +1,8 @@
-"""Networks written in torch. No other part of cwlib imports it."""
+"""Everything that proposes or learns.
 
-from .adapter import TorchNetwork
-from .masked import Made
-from .tied import TiedMade
+The names here are the networks written in torch, which loads when one of them is first used.
+"""
 
-__all__ = ["Made", "TiedMade", "TorchNetwork"]
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -14,8 +14,8 @@ from torch.nn.functional import logsigmoid
 from .. import _checks as check
 from .._checks import Floats, Seed, Spins
 from ..models.base import Model, energies, require_model
-from ..samplers._diagnosis import check_causality
-from ..samplers.proposals import ProposalError, describe
+from ._diagnosis import check_causality
+from .proposals import ProposalError, describe
 
 _BATCH_SPINS = 2**19  # spins per forward pass outside training, which bounds the memory
 

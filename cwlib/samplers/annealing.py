@@ -13,12 +13,9 @@ from numpy.typing import ArrayLike, NDArray
 from .. import _checks as check
 from .._checks import Floats, Seed, Spins
 from ..models.base import Model, energies, is_symmetric
-from ..theory.training import ShallowNetwork
-from . import runs
-from ._diagnosis import verify
-from .dense import DenseNetwork
-from .moves import global_move, metropolis
-from .proposals import (
+from ..networks._diagnosis import verify
+from ..networks.dense import DenseNetwork
+from ..networks.proposals import (
     CollapseWarning,
     Network,
     draw,
@@ -27,6 +24,9 @@ from .proposals import (
     log_prob,
     require_methods,
 )
+from ..theory.training import ShallowNetwork
+from . import runs
+from .moves import global_move, metropolis
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -7,8 +7,8 @@ from .. import _checks as check
 from .._checks import Floats, Seed, Spins
 from ..models.base import Model, energies, require_model, total_spin
 from ..models.mean_field import shuffled
-from ._diagnosis import verify_once
-from .proposals import Proposal, draw, log_prob, require_methods
+from ..networks._diagnosis import verify_once
+from ..networks.proposals import Proposal, draw, log_prob, require_methods
 
 
 def metropolis(model: Model, spins: ArrayLike, steps: int, rng: Seed = None) -> Spins:

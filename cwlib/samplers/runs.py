@@ -14,8 +14,8 @@ from .. import _checks as check
 from .._checks import Floats, Spins
 from ..models.base import Model, energies, is_symmetric, require_model, total_spin
 from ..models.curie_weiss import CurieWeiss
+from ..networks.proposals import CollapseWarning
 from .moves import metropolis
-from .proposals import CollapseWarning
 
 COLLAPSED = 0.02  # an acceptance, or an effective sample size per draw, below which a run warns
 _MAX_TEMPERATURES = 10**6

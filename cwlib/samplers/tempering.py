@@ -14,9 +14,9 @@ from .. import _checks as check
 from .._checks import Floats, Seed, Spins
 from ..models.base import Model, energies
 from ..models.curie_weiss import CurieWeiss
+from ..networks.proposals import CollapseWarning
 from . import runs
 from .moves import move_in_place
-from .proposals import CollapseWarning
 
 
 @dataclass(frozen=True, eq=False, repr=False)

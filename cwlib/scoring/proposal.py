@@ -10,9 +10,8 @@ from .. import _checks as check
 from .._checks import Floats, Seed, Spins
 from .._compiled import streams
 from ..models.base import Model, energies, is_symmetric, require_model, total_spin
-from ..samplers._diagnosis import examine
-from ..samplers.moves import simulate_first_passage
-from ..samplers.proposals import (
+from ..networks._diagnosis import examine
+from ..networks.proposals import (
     CollapseWarning,
     Proposal,
     draw,
@@ -20,6 +19,7 @@ from ..samplers.proposals import (
     log_prob,
     require_methods,
 )
+from ..samplers.moves import simulate_first_passage
 from ..theory.weights import optimal_made
 from ._table import Estimate, Table
 

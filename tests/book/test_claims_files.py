@@ -59,7 +59,10 @@ def test_text_stays_as_written(load, encoding):
 
 
 def test_anchors_and_merges_work(load):
-    text = "shared: &exact {tolerance_reason: Rounding., statement: X}\nsettings:\nclaims: {a: {<<: *exact, statement: Y}}"
+    text = (
+        "shared: &exact {tolerance_reason: Rounding., statement: X}\n"
+        "settings:\nclaims: {a: {<<: *exact, statement: Y}}"
+    )
     claim = load(text)[1]["a"]
     assert (claim.statement, claim.tolerance_reason) == ("Y", "Rounding.")
 

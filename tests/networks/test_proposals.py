@@ -6,8 +6,8 @@ import reference
 from scipy.special import log_expit
 
 import cwlib as cw
-from cwlib.samplers import proposals
-from cwlib.samplers._diagnosis import check_causality, verify
+from cwlib.networks import proposals
+from cwlib.networks._diagnosis import check_causality, verify
 
 MODEL = cw.CurieWeiss(28, 1.4)
 GLASS = cw.Ising.edwards_anderson(5, 1.0, periodic=False, rng=0)
