@@ -22,10 +22,12 @@ parts:
     chapters:
       - file: book/report
       - file: book/differences
+      - file: book/methods
   - caption: Manual
     chapters:
       - file: book/running
       - file: book/testing
+      - file: book/glossary
       - file: book/notation
       - file: book/api
       - file: book/numerics
