@@ -13,6 +13,7 @@ from .networks.proposals import CollapseWarning as CollapseWarning
 from .networks.proposals import Network as Network
 from .networks.proposals import Proposal as Proposal
 from .networks.proposals import ProposalError as ProposalError
+from .networks.shallow import ShallowNetwork as ShallowNetwork
 from .samplers.annealing import AnnealingRun as AnnealingRun
 from .samplers.annealing import global_annealing as global_annealing
 from .samplers.moves import global_move as global_move
@@ -36,7 +37,6 @@ from .theory.passage import cost_ratio as cost_ratio
 from .theory.passage import first_passage_time as first_passage_time
 from .theory.passage import single_step_passage_time as single_step_passage_time
 from .theory.training import CrossEntropy as CrossEntropy
-from .theory.training import ShallowNetwork as ShallowNetwork
 from .theory.training import linearized_weights as linearized_weights
 from .theory.weights import approximate_weights as approximate_weights
 from .theory.weights import infinite_size_weights as infinite_size_weights

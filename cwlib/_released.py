@@ -22,7 +22,8 @@ MOVED = {
     "cwlib.samplers.outside": ["networks.outside"],
     "cwlib.samplers.proposals": ["networks.proposals"],
     "cwlib.scoring": ["scoring.proposal"],
-    "cwlib.training": ["theory.training"],
+    "cwlib.theory.training": ["theory.training", "networks.shallow"],
+    "cwlib.training": ["theory.training", "networks.shallow"],
     "cwlib.weights": ["theory.weights"],
 }
 

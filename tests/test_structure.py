@@ -51,7 +51,7 @@ def test_imports_go_up_the_list_only_and_torch_stays_in_networks():
     assert not [
         (module, target)
         for module, target in edges
-        if target.rpartition(".")[0] in MOVED.keys() - {"cwlib.scoring"}
+        if target.rpartition(".")[0] in MOVED.keys() - {"cwlib.scoring", "cwlib.theory.training"}
     ]
 
 

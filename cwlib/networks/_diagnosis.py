@@ -10,6 +10,7 @@ from scipy.special import expit, log_expit, logsumexp
 
 from .. import _checks as check
 from .._checks import Floats, Seed, Spins
+from .._statistics import bernstein_limit
 from ..models.base import total_spin
 from ..models.mean_field import log_binomials, shuffled
 from .proposals import Proposal, ProposalError, draw, log_prob
@@ -128,9 +129,7 @@ def _unlikely(totals: Any, variances: Any, tests: Any, bound: float = 1) -> Any:
     excess = np.maximum(
         np.abs(totals) - 2e-3 * variances, 0
     )  # forgive a bias from single precision
-    return excess**2 > 2 * np.log(2 * tests / _LEVEL) * (
-        np.maximum(variances, 0) + bound * excess / 3
-    )
+    return excess > bernstein_limit(np.maximum(variances, 0), bound, _LEVEL / (2 * tests))
 
 
 def rounding(n: int) -> float:

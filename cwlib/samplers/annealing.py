@@ -24,7 +24,7 @@ from ..networks.proposals import (
     log_prob,
     require_methods,
 )
-from ..theory.training import ShallowNetwork
+from ..networks.shallow import ShallowNetwork
 from . import runs
 from .moves import global_move, metropolis
 

@@ -1,17 +1,10 @@
 """How far the rows of a sample are from independent."""
 
-from typing import Any
-
 import numpy as np
 from scipy import fft
 
 from .._checks import Floats, Spins
-
-
-def bernstein(variance: Any, largest_term: Any, chance: Any) -> Any:
-    """What a sum of independent terms exceeds with at most that `chance`. It holds for rare events too."""
-    log = -np.log(chance)
-    return largest_term * log / 3 + np.sqrt((largest_term * log / 3) ** 2 + 2 * variance * log)
+from .._statistics import bernstein_limit
 
 
 def serial(groups: list[Floats], chance: float) -> tuple[float, int]:
@@ -31,7 +24,7 @@ def serial(groups: list[Floats], chance: float) -> tuple[float, int]:
         )
         clear = (
             products[1:]
-            > bernstein(variance, largest, chance / (2 * len(groups) * lags**2.0)) + 1e-9
+            > bernstein_limit(variance, largest, chance / (2 * len(groups) * lags**2.0)) + 1e-9
         )
         if clear.any():
             # Far lags that are nearly as alike belong to the same chain.
@@ -53,6 +46,6 @@ def copies(spins: Spins, log_prob: Floats, chance: float) -> float:
     repeats = len(packed) - len(counts)
     return (
         float(np.sum(counts**2) / len(packed))
-        if repeats > by_luck + bernstein(by_luck, 1, chance)
+        if repeats > by_luck + bernstein_limit(by_luck, 1, chance)
         else 1.0
     )

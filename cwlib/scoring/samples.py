@@ -9,8 +9,9 @@ from scipy.special import softmax
 
 from .. import _checks as check
 from .._checks import Floats, Seed, Spins
+from .._statistics import bernstein_limit
 from ..models.base import Model, energies, is_symmetric, require_model, total_spin
-from ._correlation import bernstein, copies, serial
+from ._correlation import copies, serial
 from ._table import Estimate, Table
 
 FALSE_ALARMS = 1e-3  # the most that all tests together accuse exact samples
@@ -207,7 +208,7 @@ def _compare(ours: _Side, exact: _Side, mean_energy: float) -> list[Finding]:
         margin = 1.5 - 0.5 / ours.stretch  # as the stretch is itself an estimate
         chance = 0.8 * FALSE_ALARMS / (2 * len(kinds) * len(mean))
         strain = abs(mean - truth) / (
-            bernstein(margin * variance + noise, max(span, reach) * largest, chance) + 1e-9
+            bernstein_limit(margin * variance + noise, max(span, reach) * largest, chance) + 1e-9
         )
         i = int(strain.argmax())
         found, wanted = (

@@ -34,13 +34,36 @@ class Counts:
     oppose: Floats
 
     def per_weight(self, terms: Floats) -> Floats:
+        """Sum the `terms`, one for each count, over the counts of each position."""
         return np.bincount(self.position, terms, self.n).astype(float, copy=False)
 
+    def logits(self, weights: Floats, biases: Floats | None = None) -> Floats:
+        """For each count, the network's log-odds 2 (J M + b) that the spin agrees."""
+        fields = weights[self.position] * self.size
+        if biases is not None:
+            fields += biases[self.position]
+        return 2 * fields
+
     def cross_entropy(self, weights: Floats) -> float:
-        field = 2 * weights[self.position] * self.size
-        return float(
-            np.sum(self.agree * np.logaddexp(0, -field) + self.oppose * np.logaddexp(0, field))
-        )
+        logits = self.logits(weights)
+        losses = self.agree * np.logaddexp(0, -logits) + self.oppose * np.logaddexp(0, logits)
+        return float(np.sum(losses))
+
+    def slopes(self, logits: Floats) -> Floats:
+        """The derivative of the cross entropy with respect to each count's field J M + b."""
+        # The two chances up to a common factor, which is chosen so that neither overflows
+        agrees = np.exp(np.minimum(logits, 0))
+        opposes = np.exp(-np.maximum(logits, 0))
+        return 2 * (self.oppose * agrees - self.agree * opposes) / (agrees + opposes)
+
+    def gradient(self, weights: Floats) -> Floats:
+        return self.per_weight(self.size * self.slopes(self.logits(weights)))
+
+    def hessian(self, weights: Floats) -> Floats:
+        """The diagonal, <M² / cosh²(J M)>."""
+        odds = np.exp(-2 * np.abs(weights[self.position]) * self.size)
+        frequency = self.agree + self.oppose
+        return self.per_weight(4 * self.size**2 * frequency * odds / (1 + odds) ** 2)
 
 
 def half_law(pmf: Floats) -> tuple[Floats, float]:
