@@ -106,10 +106,21 @@ def spins(value: ArrayLike, n: int | None, name: str = "spins") -> Spins:
     return np.ascontiguousarray(array, dtype=np.int8)
 
 
+def is_ours(value: object) -> bool:
+    """Whether `value` runs only this library's code, and so needs no checks for bugs.
+
+    A user's subclass does not. An adapter names what it wraps `_wrapped`, and is ours if that is.
+    """
+    if not type(value).__module__.startswith("cwlib."):
+        return False
+    wrapped = getattr(value, "_wrapped", None)
+    return wrapped is None or is_ours(wrapped)
+
+
 def unshared(array: Spins, method: Any) -> Spins:
-    """A copy of what goes to or comes from `method`, unless that is ours: users' code may rewrite or reuse an array."""
-    homes = getattr(method, "__module__", None), type(getattr(method, "__self__", None)).__module__
-    return array if all(str(home).startswith("cwlib.") for home in homes) else array.copy()
+    """An array for or from `method`: a copy unless that is ours, as users' code may rewrite it."""
+    owner = getattr(method, "__self__", None)
+    return array if is_ours(owner) else array.copy()
 
 
 def _all_unit(array: NDArray[Any]) -> bool:

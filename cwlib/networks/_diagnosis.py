@@ -42,7 +42,7 @@ def verify(proposal: Proposal, n: int, size: int, rng: Seed = _SEED) -> list[str
 def verify_once(proposal: Proposal, n: int, size: int) -> None:
     """What a global move needs of :func:`verify`, unless the proposal is our own or has had it with as many draws."""
     known, draws = _checked.get(id(proposal), (lambda: None, 0))
-    ours = type(proposal).__module__.startswith("cwlib.") and not hasattr(proposal, "sampler")
+    ours = check.is_ours(proposal)
     if size >= 100 and not ours and (known() is not proposal or size > 2 * draws and draws < 1000):
         rng, size = np.random.default_rng(_SEED), min(size, 4000)
         _check_law(proposal, draw(proposal, size, n, rng), draw(proposal, size, n, rng), rng)

@@ -109,6 +109,10 @@ class TorchNetwork:
         """The most configurations that one training step reads."""
         return self._batch_size
 
+    @property
+    def _wrapped(self) -> torch.nn.Module:
+        return self.module
+
     def logits(self, spins: ArrayLike) -> Floats:
         """The log-odds that each spin is up, given those before it."""
         spins = check.spins(spins, self.n)

@@ -55,6 +55,10 @@ class Adapted:
         if callable(getattr(sampler, "fit", None)):
             self.fit = self._fit
 
+    @property
+    def _wrapped(self) -> Any:
+        return self.sampler
+
     def sample(self, size: int, rng: Seed = None) -> Spins:
         """The sampler's draws: int8 ±1, of shape (size, n)."""
         values = _array(_draw(self.sampler, check.rows("size", size, self.n), rng))

@@ -6,6 +6,7 @@ import reference
 from scipy.special import log_expit
 
 import cwlib as cw
+from cwlib._checks import is_ours
 from cwlib.networks import proposals
 from cwlib.networks._diagnosis import check_causality, verify
 
@@ -256,3 +257,14 @@ def test_a_wrong_signature_of_fit_is_named_and_an_error_inside_it_is_left_as_it_
         proposals.fit(like(MODEL, fit=lambda data: None), spins, rng)
     with pytest.raises(TypeError, match="unexpected keyword argument 'seed'"):
         proposals.fit(like(MODEL, fit=lambda spins, rng: MODEL.sample(1, seed=rng)), spins, rng)
+
+
+def test_a_network_is_ours_only_if_all_the_code_in_it_is():
+    class Subclass(cw.DenseNetwork):
+        pass
+
+    assert is_ours(cw.DenseNetwork(4))
+    assert is_ours(cw.adapt(cw.DenseNetwork(4)))
+    assert not is_ours(Subclass(4))
+    assert not is_ours(cw.adapt(Subclass(4)))
+    assert not is_ours(like(cw.DenseNetwork(4)))
