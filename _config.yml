@@ -44,7 +44,9 @@ sphinx:
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code
     myst_heading_anchors: 2
-    numfig: false  # captions give the figure numbers of the paper
+    numfig: false  # a chapter numbers its own figures, so that JupyterLab shows the numbers too
+    # Sphinx wraps an equation of several lines in `split`, where \tag is an error. Make that do nothing.
+    mathjax3_config: {tex: {environments: {split: ["", ""]}}}
     copybutton_prompt_text: ">>> "
     autodoc_member_order: bysource
     autodoc_typehints: none

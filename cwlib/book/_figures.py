@@ -14,13 +14,20 @@ from matplotlib.figure import Figure
 
 
 def panels(figure: Figure) -> dict[str, Axes]:
-    return dict(
-        zip(
-            ascii_lowercase,
-            (axes for axes in figure.axes if axes.get_label() != "<colorbar>"),
-            strict=False,
-        )
-    )
+    """The axes by letter, without colour bars."""
+    plots = [axes for axes in figure.axes if axes.get_label() != "<colorbar>"]
+    return dict(zip(ascii_lowercase, plots, strict=False))
+
+
+def letter_panels(figure: Figure) -> None:
+    """Move each title to the left, after its panel's letter. A lone panel gets no letter."""
+    lettered = panels(figure)
+    for letter, axes in lettered.items():
+        prefix = f"({letter})" if len(lettered) > 1 else ""
+        # A figure that is shown twice already has its letters.
+        title = axes.get_title() or axes.get_title("left").removeprefix(prefix)
+        axes.set_title("")
+        axes.set_title(f"{prefix} {title.strip()}".strip(), loc="left")
 
 
 def png(figure: Figure) -> bytes:

@@ -25,6 +25,16 @@ from .comparisons import Comparison, Rejection
 
 Findings = Comparison | Iterable[Comparison | Rejection]
 
+# JupyterLab unfolds a cell's outputs whenever it runs the cell, whatever its metadata say. So this
+# first output hides the later ones until it is opened. An error stays in sight.
+_SOLUTION_FOLD = """<style>
+.jp-OutputArea-child:has(.cw-solution:not([open]))
+  ~ .jp-OutputArea-child:not(:has([data-mime-type="application/vnd.jupyter.stderr"])) {
+  display: none;
+}
+.cw-solution { cursor: pointer; }
+</style><details class="cw-solution"><summary>Show the solution's result</summary></details>"""
+
 
 class Chapter:
     """Sets the plot style, and shows each result in the form that suits Jupyter or the built site.
@@ -61,15 +71,23 @@ class Chapter:
             )
         )
 
-    def figure(self, figure: Figure, name: str, *, caption: str, alt: str) -> None:
-        """Letter the panels and show `figure`. The site offers it as ``name.svg``, and its numbers as ``name.csv``."""
+    def figure(
+        self, figure: Figure, name: str, *, caption: str, alt: str, number: str | None = None
+    ) -> None:
+        """Show `figure`, with a letter before the title of each panel.
+
+        With ``number="6.2"`` the caption opens with "Figure 6.2". The site offers the figure as
+        ``name.svg``, and its numbers as ``name.csv``.
+        """
         if not re.fullmatch(_claims.NAME, name):
             raise ValueError(f"name must hold only letters, digits and - _ . but got {name!r}")
-        panels = _figures.panels(figure)
-        for letter, axes in panels.items():
+        if number is not None:
+            if not (isinstance(number, str) and re.fullmatch(r"\w+(\.\d+)?", number)):
+                raise ValueError(f'number must be text such as "6.2", got {number!r}')
+            caption = f"**Figure {number}.** {caption}"
+        _figures.letter_panels(figure)
+        for axes in _figures.panels(figure).values():
             tidy_log_ticks(axes)
-            if len(panels) > 1:
-                axes.set_title(f"({letter})", loc="left", fontweight="bold")
         plt.close(figure)
         if self._building:
             files = {"svg": _figures.svg(figure), "csv": _figures.plotted_numbers(figure)}
@@ -95,6 +113,14 @@ class Chapter:
         first = 0 if start is None else int(np.argmin(np.abs(np.asarray(values) - start)))
         explorer = Explorer(draw, values, label, alt, first)
         display(HTML(explorer.static_html()) if self._building else explorer.widget())
+
+    def solution(self) -> None:
+        """Fold whatever else this cell shows in JupyterLab. Call it on a solution's first line.
+
+        On the site, the tag ``hide-cell`` folds the cell.
+        """
+        if not self._building:
+            display(HTML(_SOLUTION_FOLD))
 
     def verify(self, *claims: str) -> None:
         """Show one line with the verdicts on `claims`, which unfolds to their evidence.
