@@ -1,23 +1,26 @@
 """What a sampler may ask of a model."""
 
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeGuard
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .. import _checks as check
 from .._checks import Floats, Spins
+from .table import EnergyTable
 
 
 class Model(Protocol):
     """Any object with these members. There is no need to inherit from this class.
 
-    Sampling needs only `n`, `beta`, :meth:`at` and :meth:`energy`; scoring needs the exact answers too. A model may
-    also offer, and is then asked for:
+    Sampling needs only `n`, `beta`, :meth:`at` and :meth:`energy`; scoring needs the exact answers
+    too. A model may also offer, and is then asked for:
 
     - ``symmetric``: True if flipping every spin keeps the energy.
-    - ``local_moves(spins, steps, rng)``: :func:`metropolis` in place, on int8 rows, in less time than `energy` allows.
-    - ``magnetization_pmf()``: the law of the number of up spins, if the energy depends on nothing else.
+    - ``local_moves(spins, steps, rng)``: :func:`metropolis` in place, on int8 rows, in less time
+      than `energy` allows.
+    - ``magnetization_pmf()``: the law of the number of up spins, if the energy depends on nothing
+      else.
     - ``burn_in``: a number of sweeps that is known to bring random spins to equilibrium.
     """
 
@@ -48,26 +51,52 @@ class Model(Protocol):
         """Exact independent draws of ±1, of shape (size, n)."""
 
 
+class MeanFieldModel(Model, Protocol):
+    def magnetization_pmf(self) -> Floats:
+        """The probability that 0, 1, … n spins are up."""
+
+
 class IntractableError(ValueError):
     """No exact method fits in memory or time. The model can still be sampled."""
 
 
 def require_model(model: Any, *exact: str) -> None:
     check.members("model", model, "n", "beta", "at", "energy", *exact)
-    ours = next(
-        (kind for kind in type(model).__mro__ if kind.__module__.startswith("cwlib.models")), None
-    )
-    if hasattr(ours, "local_moves") and (inherited := ours.energy) is not type(model).energy:  # type: ignore[union-attr]
-        probes = np.random.default_rng(0).choice(np.array([-1, 1], dtype=np.int8), (16, model.n))
-        if not np.allclose(inherited(model, probes), energies(model, probes)):
-            raise TypeError(
-                f"model, a {type(model).__name__}, changes the energy but inherits the moves and exact answers of "
-                "another. Write it as a class of its own, with n, beta, at and energy"
-            )
+    ours: Any = next(filter(_is_built_in, type(model).__mro__), None)
+    if not hasattr(ours, "local_moves") or ours.energy is type(model).energy:
+        return
+    probes = probe_spins(model.n)
+    if not np.allclose(ours.energy(model, probes), energies(model, probes)):
+        raise TypeError(
+            f"model, a {type(model).__name__}, changes the energy but inherits the moves and exact "
+            "answers of another. Write it as a class of its own, with n, beta, at and energy"
+        )
 
 
 def is_symmetric(model: Model) -> bool:
     return bool(getattr(model, "symmetric", False))
+
+
+def is_mean_field(model: Model) -> TypeGuard[MeanFieldModel]:
+    return hasattr(model, "magnetization_pmf")
+
+
+def energy_table(model: Any) -> EnergyTable | None:
+    """The table of a built-in model. A subclass with local moves of its own gets those instead."""
+    if hasattr(model, "_energy_table") and _is_built_in(model.local_moves):
+        return model._energy_table()
+    return None
+
+
+def _is_built_in(thing: object) -> bool:
+    return str(getattr(thing, "__module__", "")).startswith("cwlib.models")
+
+
+def probe_spins(n: int) -> Spins:
+    """Some fixed configurations, from all down to all up, on which to compare two energies."""
+    chance_up = np.linspace(0, 1, 16)[:, None]
+    is_up = np.random.default_rng(0).random((16, n)) < chance_up
+    return np.where(is_up, 1, -1).astype(np.int8)
 
 
 def energies(model: Model, spins: Spins) -> Floats:
@@ -76,7 +105,8 @@ def energies(model: Model, spins: Spins) -> Floats:
     values = check.numbers("the result of model.energy", values, "an array").astype(float)
     if values.shape != (len(spins),) or not np.isfinite(values).all():
         raise ValueError(
-            f"model.energy must return one finite number for each of {len(spins)} rows, got {values!r:.80}"
+            f"model.energy must return one finite number for each of {len(spins)} rows, "
+            f"got {values!r:.80}"
         )
     return values
 

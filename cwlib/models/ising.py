@@ -15,6 +15,7 @@ from . import _ising_kernels as kernels
 from ._ising_files import read_instance
 from ._ising_torus import Torus, lattice_bonds
 from ._ising_tree import Tree, to_dimod
+from .table import EnergyTable, graph_table
 
 MAX_SITES = 2048**2
 
@@ -168,6 +169,9 @@ class Ising:
             return 2 * rng.integers(2, size=(size, self.n), dtype=np.int8) - 1
         return self._graph.solver.sample(self.beta, size, rng)
 
+    def _energy_table(self) -> EnergyTable:
+        return self._graph.energy_table
+
     def local_moves(self, spins: Spins, steps: int, rng: np.random.Generator) -> None:
         """What :func:`metropolis` calls, after checking its arguments.
 
@@ -243,6 +247,10 @@ class _Graph:
     @cached_property
     def table(self) -> tuple[Any, ...]:
         return kernels.bond_table(self.couplings, self.fields)
+
+    @cached_property
+    def energy_table(self) -> EnergyTable:
+        return graph_table(self.couplings, self.fields)
 
     @cached_property
     def solver(self) -> Torus | Tree:

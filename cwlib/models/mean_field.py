@@ -13,6 +13,7 @@ from .. import _checks as check
 from .._checks import Floats, Seed, Spins
 from .._compiled import Streams, kernel, over_rows, over_steps, random_bits, streams, uniform
 from .base import log_sum, total_spin
+from .table import EnergyTable, level_table
 
 _BATCH = 256
 
@@ -78,6 +79,9 @@ class MeanField(ABC):
         """Exact independent draws: int8 ±1, of shape (size, n)."""
         size, rng = check.rows("size", size, self.n), check.generator(rng)
         return shuffled(self.n, rng.choice(self.n + 1, size, p=self.magnetization_pmf()), rng)
+
+    def _energy_table(self) -> EnergyTable:
+        return level_table(self._energy(_totals(self.n)).astype(float))
 
     def local_moves(self, spins: Spins, steps: int, rng: np.random.Generator) -> None:
         """What :func:`metropolis` calls, after checking its arguments."""

@@ -1,0 +1,189 @@
+"""The sweep that the samplers make, and a reader's move after it.
+
+A sweep is n Metropolis attempts. On the built-in models it visits the sites in order, which leaves
+none out and lets many configurations move side by side. A flip that costs Δ = β ΔE is accepted with
+probability min(1, exp(-Δ), max(1, exp(-Δ)) / 2). That is Metropolis's rule if abs(Δ) > log 2, and
+a fair coin at Δ = 0, where his would flip every time and never forget its start.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy import float32
+from numpy.typing import NDArray
+
+from .. import _checks as check
+from .. import _lanes as lanes
+from .._checks import Floats, Spins
+from .._compiled import Streams, kernel, over_rows, random_bits, streams
+from .._lanes import LANES, Block
+from ..models.base import Model, energies, energy_table
+from ..models.table import EnergyTable
+from .moves import move_in_place
+
+#: Any function ``move(model, spins, rng)`` that returns new spins, and keeps the Gibbs law.
+Move = Callable[[Any, Spins, np.random.Generator], Any]
+
+# Single precision then changes no probability by more than one part in 10 000.
+_LARGEST_COST = 1000
+
+
+def sweep(model: Model, spins: Spins, count: int, rng: np.random.Generator) -> tuple[Spins, Floats]:
+    """New spins after `count` sweeps of each row, and their energies."""
+    spins = spins.copy()
+    table = compiled_table(model)
+    if table is None or count == 0:
+        _sweep_at_random(model, spins, count, rng)
+        return spins, energies(model, spins)
+    energy = np.empty(len(spins))
+    firsts = np.arange(0, len(spins), LANES)
+    work = LANES * sweep_work(table)
+    # A few sweeps at a time, so that an interrupt is noticed.
+    for some in np.diff([*range(0, count, 1 + 10**8 // work), count]).tolist():
+        blocks = firsts, streams(rng, len(firsts))
+        over_rows(_sweep_rows, some * work, blocks, spins, energy, some, model.beta, table)
+    return spins, energy
+
+
+def make_move(move: Move, model: Model, spins: Spins, rng: np.random.Generator) -> Spins:
+    """The checked result of a reader's move, which is free to overwrite what it is given."""
+    moved = move(model, spins.copy(), rng)
+    if isinstance(moved, tuple) or moved is None:
+        raise TypeError(
+            f"move must return the new spins alone, got {type(moved).__name__}. For a global move, "
+            "write lambda model, spins, rng: cw.global_move(model, spins, proposal, rng)[0]"
+        )
+    moved = check.spins(moved, model.n, "the result of move")
+    if moved.shape != spins.shape:
+        raise ValueError(f"the result of move must have shape {spins.shape}, got {moved.shape}")
+    return moved.copy()
+
+
+def check_move(move: object) -> None:
+    if move is not None and not callable(move):
+        raise TypeError(f"move must be a function of (model, spins, rng), got {move!r:.80}")
+
+
+def compiled_table(model: Model) -> EnergyTable | None:
+    """The model's table, if it has one and single precision is enough at its temperature."""
+    table = energy_table(model)
+    if table is None or model.beta * table.largest_field > _LARGEST_COST:
+        return None
+    return table
+
+
+def sweep_work(table: EnergyTable) -> int:
+    """About how many simple updates one sweep of one configuration takes."""
+    return len(table.levels) + len(table.couplings)
+
+
+def _sweep_at_random(model: Model, spins: Spins, count: int, rng: np.random.Generator) -> None:
+    if count == 0:
+        return
+    move_in_place(model, spins, count * model.n - 1, rng)
+    # If every flip is accepted, the number of attempts fixes the parity of the up spins.
+    # So half of the rows, chosen at random, take their last attempt back.
+    before = spins.copy()
+    move_in_place(model, spins, 1, rng)
+    undone = rng.random(len(spins)) < 0.5
+    spins[undone] = before[undone]
+
+
+@kernel
+def _sweep_rows(
+    firsts: NDArray[np.int64],
+    seeds: Streams,
+    spins: Spins,
+    energy: Floats,
+    count: int,
+    beta: float,
+    table: EnergyTable,
+) -> None:
+    for index, first in enumerate(firsts):
+        rows = spins[first : first + LANES]
+        block = lanes.to_block(rows)
+        betas = np.full(block.shape[1], beta, float32)
+        limits = np.empty_like(block)
+        found = np.empty(block.shape[1])
+        for number in range(count):
+            sweep_block(block, betas, table, random_bits(seeds[index], number), limits, found)
+        lanes.from_block(block, rows)
+        for lane in range(len(rows)):
+            energy[first + lane] = found[lane]
+
+
+@kernel
+def sweep_block(
+    block: Block, betas: Block, table: EnergyTable, stream: np.uint64, limits: Block, energy: Floats
+) -> None:
+    """Sweep each lane at its own beta, and write its new `energy`. `limits` is room to work in."""
+    _draw_limits(limits.reshape(-1), stream)
+    if len(table.levels):
+        _sweep_levels(block, betas, table.levels, limits, energy)
+    else:
+        _sweep_graph(block, betas, table, limits, energy)
+
+
+@kernel
+def _draw_limits(limits: Block, stream: np.uint64) -> None:
+    """Random costs, below which a flip is accepted. Their law is the rule of this module."""
+    lanes.fill_uniform(limits, stream)
+    for index in range(len(limits)):
+        u = limits[index]
+        limits[index] = -lanes.log(u if u < float32(0.5) else u + u)
+
+
+@kernel
+def _sweep_graph(
+    block: Block, betas: Block, table: EnergyTable, limits: Block, energy: Floats
+) -> None:
+    width = block.shape[1]
+    local = np.empty(width, float32)  # the field on the spin
+    settled = np.empty(width, float32)  # its part that this sweep will not change again
+    energy[:] = 0
+    for site in range(len(block)):
+        for lane in range(width):
+            local[lane] = table.fields[site]
+            settled[lane] = table.fields[site]
+        for row in range(table.starts[site], table.starts[site + 1]):
+            a, b, c, d = _four(table.neighbours, row)
+            ja, jb, jc, jd = _four(table.couplings, row)
+            ea, eb = float32(a < site), float32(b < site)
+            ec, ed = float32(c < site), float32(d < site)
+            for lane in range(width):
+                ha, hb = ja * block[a, lane], jb * block[b, lane]
+                hc, hd = jc * block[c, lane], jd * block[d, lane]
+                local[lane] += (ha + hb) + (hc + hd)
+                settled[lane] += (ea * ha + eb * hb) + (ec * hc + ed * hd)
+        for lane in range(width):
+            spin = block[site, lane]
+            cost = float32(2) * betas[lane] * spin * local[lane]
+            spin = -spin if cost < limits[site, lane] else spin
+            block[site, lane] = spin
+            energy[lane] -= spin * settled[lane]
+
+
+@kernel
+def _four(array: NDArray[Any], row: int) -> tuple[Any, Any, Any, Any]:
+    return array[row, 0], array[row, 1], array[row, 2], array[row, 3]
+
+
+@kernel
+def _sweep_levels(
+    block: Block, betas: Block, levels: Floats, limits: Block, energy: Floats
+) -> None:
+    width = block.shape[1]
+    up = np.zeros(width, np.int32)
+    for site in range(len(block)):
+        for lane in range(width):
+            up[lane] += block[site, lane] > 0
+    for site in range(len(block)):
+        for lane in range(width):
+            spin = np.int32(block[site, lane])
+            change = levels[np.uint32(up[lane] - spin)] - levels[np.uint32(up[lane])]
+            lost = spin * (betas[lane] * change < limits[site, lane])  # no branch to mispredict
+            block[site, lane] = spin - 2 * lost
+            up[lane] -= lost
+    for lane in range(width):
+        energy[lane] = levels[up[lane]]
