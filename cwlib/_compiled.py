@@ -1,7 +1,7 @@
 """Compilation, threads and random streams for the loops over spins."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from typing import Any
@@ -11,45 +11,59 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._cores import usable_cores
+from ._kernel_cache import keep_on_disk
 
 Streams = NDArray[np.uint64]
 
 _THREADED_WORK = 200_000  # below this many spin updates, waking threads costs more than it saves
-_CHUNK_WORK = 20_000_000  # an interrupt is noticed between chunks
+_CHUNK_WORK = 20_000_000  # a fraction of a second
 
 
 def kernel(function: Callable[..., Any], reorder: bool = False) -> Callable[..., Any]:
-    """Compile `function`. Its arithmetic keeps its order, on which safety from underflow may depend."""
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
-    if reorder:
-        options["fastmath"].add("reassoc")
-    try:
-        return numba.njit(cache=True, **options)(function)
-    except RuntimeError:  # nowhere to write the cache: compile in memory
-        return numba.njit(**options)(function)
+    """Compile `function`. Its arithmetic keeps its order, which may guard against underflow."""
+    fastmath = {"contract", "reassoc"} if reorder else {"contract"}
+    compiled = numba.njit(nogil=True, error_model="numpy", fastmath=fastmath)(function)
+    keep_on_disk(compiled)
+    return compiled
 
 
 def summing_kernel(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Compile `function` with leave to reorder its arithmetic, without which a sum cannot be vectorized."""
+    """Compile `function` with leave to reorder its arithmetic, so that sums are vectorized."""
     return kernel(function, reorder=True)
+
+
+def pieces(count: int, work: int) -> Iterator[tuple[int, int]]:
+    """Cut `count` items of `work` operations each into short ranges (start, stop).
+
+    Compiled code is deaf to Ctrl-C, which Python notices between two pieces.
+    """
+    length = _piece_length(work)
+    for start in range(0, count, length):
+        yield start, min(start + length, count)
+
+
+def _piece_length(work: int) -> int:
+    return max(1, _CHUNK_WORK // work)
 
 
 def over_rows(
     function: Callable[..., None], work: int, arrays: tuple[NDArray[Any], ...], *shared: Any
 ) -> None:
-    """Call `function(*arrays, *shared)` on blocks of rows in parallel; one row costs `work` updates."""
-    size, threads = len(arrays[0]), _threads()
+    """Call `function(*arrays, *shared)` on blocks of rows in parallel. A row costs `work`."""
+    size = len(arrays[0])
     if size * work < _THREADED_WORK:
         function(*arrays, *shared)
         return
-    block = max(1, min(size // (4 * threads), _CHUNK_WORK // work))
-    starts = iter(range(0, size, block))
+    threads = _threads()
+    block = min(_piece_length(work), max(1, size // (4 * threads)))
+    starts = iter(range(0, size, block))  # unlike a generator, this can be shared among threads
 
     def take_blocks() -> None:
         for start in starts:
             function(*(array[start : start + block] for array in arrays), *shared)
 
-    helpers = [_pool(threads, os.getpid()).submit(take_blocks) for _ in range(threads - 1)]
+    pool = _pool(threads, os.getpid())
+    helpers = [pool.submit(take_blocks) for _ in range(threads - 1)]
     try:
         take_blocks()
     finally:
@@ -66,14 +80,15 @@ def over_steps(
     arrays: tuple[NDArray[Any], ...],
     *shared: Any,
 ) -> None:
-    """Call `function(*arrays, start, stop, *shared)` on all rows, for one stretch of `steps` after another.
+    """Call `function(*arrays, start, stop, *shared)` on all rows, for each piece of `steps`.
 
-    One step costs `work` updates. The stretches are short, so that an interrupt is noticed in a single long chain.
+    One step of one row costs `work`. So even a single long chain can be interrupted.
     """
-    stretch = max(1, _CHUNK_WORK // work)
-    for start in range(0, steps if len(arrays[0]) else 0, stretch):
-        stop = min(start + stretch, steps)
-        over_rows(function, (stop - start) * work + arrays[0][0].size, arrays, start, stop, *shared)
+    if len(arrays[0]) == 0:
+        return
+    row_size = arrays[0][0].size
+    for start, stop in pieces(steps, work):
+        over_rows(function, (stop - start) * work + row_size, arrays, start, stop, *shared)
 
 
 @cache
@@ -83,12 +98,12 @@ def _threads() -> int:
 
 @cache
 def _pool(threads: int, process: int) -> ThreadPoolExecutor:
-    """Kept between calls, as a thread is slow to start. A forked process has no threads, so it gets its own."""
+    """Kept between calls, as a thread is slow to start. A forked process needs its own."""
     return ThreadPoolExecutor(threads)
 
 
 def streams(rng: np.random.Generator, size: int) -> Streams:
-    """One random stream per row, so that results do not depend on how rows are shared among threads."""
+    """One random stream per row, so that results do not depend on how threads share the rows."""
     return rng.integers(0, 2**64, size, dtype=np.uint64)
 
 
@@ -103,4 +118,5 @@ def random_bits(stream: np.uint64, index: int) -> np.uint64:
 
 @kernel
 def uniform(stream: np.uint64, index: int) -> float:
+    """Number `index` of a stream, as a float in [0, 1)."""
     return float(np.int64(random_bits(stream, index) >> np.uint64(11))) * 2.0**-53

@@ -8,8 +8,7 @@ states of the chain have not reached the target.
 import numpy as np
 
 from .._checks import Floats
-from .._compiled import kernel
-from ._shared import stretches
+from .._compiled import kernel, pieces
 from .chains import Chain, dense_move
 
 _TIME_UNIT = (
@@ -55,7 +54,7 @@ def dense_time(chain: Chain, alive: slice) -> tuple[float, float]:
     move, order = dense_move(chain), alive.start + np.argsort(np.abs(chain.totals[alive] - 0.5))
     moves, times = move[np.ix_(order, order)], np.full(len(order), 1 / _TIME_UNIT)
     exits = move[order, : alive.start].sum(axis=1) + move[order, alive.stop :].sum(axis=1)
-    for start, stop in stretches(len(order), moves.size):
+    for start, stop in pieces(len(order), moves.size):
         _eliminate(moves, exits, times, len(order) - start, len(order) - stop)
     return float(times[0]) * _TIME_UNIT, float(times[1:].max(initial=0)) * _TIME_UNIT
 

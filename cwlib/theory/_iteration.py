@@ -12,8 +12,7 @@ from numpy.typing import NDArray
 from scipy.sparse.linalg import LinearOperator, gmres
 
 from .._checks import Floats
-from .._compiled import kernel
-from ._shared import stretches
+from .._compiled import kernel, pieces
 from .chains import Chain
 
 _TAIL = (
@@ -129,7 +128,7 @@ class Sweeps:
     def change(self, values: Floats, steps: int | None = None) -> Floats:
         """(L^steps - 1) values, step by step."""
         change = np.zeros(len(values) + 2)
-        for start, stop in stretches(self._steps if steps is None else steps, len(values)):
+        for start, stop in pieces(self._steps if steps is None else steps, len(values)):
             change = _stepwise_change(values, change, *self._rates, stop - start)
         return change[1:-1]
 

@@ -13,9 +13,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _checks as check
 from .._checks import Floats, Spins
-from .._compiled import kernel
+from .._compiled import kernel, pieces
 from ..models.mean_field import MeanField, log_magnetization_pmf
-from ._shared import stretches
 
 MAX_COUNTED_N = 5000  # the table has up to n² / 4 entries
 
@@ -136,7 +135,7 @@ def sampled_counts(chunks: Iterable[ArrayLike], signed: bool = False) -> Counts:
         if n is None:
             n = check.integer("the number of spins in data", spins.shape[1], 2, MAX_COUNTED_N)
             table = np.zeros((n, n if signed else (n + 1) // 2, 2), dtype=np.int64)
-        for start, stop in stretches(len(spins), n):
+        for start, stop in pieces(len(spins), n):
             _tally(spins[start:stop], table, signed)
         total += len(spins)
     if n is None or total == 0:

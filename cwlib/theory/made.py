@@ -10,11 +10,11 @@ from scipy.special import log_expit
 
 from .. import _checks as check
 from .._checks import Floats, Seed, Spins
-from .._compiled import Streams, kernel, over_rows, streams, uniform
+from .._compiled import Streams, kernel, over_rows, pieces, streams, uniform
 from ..models.base import log_sum
 from ..models.mean_field import MeanField
 from ._prefixes import exact_counts, signed_laws
-from ._shared import require_mean_field, stretches
+from ._shared import require_mean_field
 
 _TABULATED = (
     1024  # spins whose conditional probabilities are looked up; the table grows as the square
@@ -140,7 +140,7 @@ class ShallowMade:
         n, middle, logs = self.n, self.n // 2, np.array([np.nan])
         if (np.abs(self._weights) * np.arange(n) + np.abs(self._biases)).max() < 100:
             ratios = np.zeros(n + 2)
-            for start, stop in stretches(n, n):
+            for start, stop in pieces(n, n):
                 _neighbour_ratios(ratios, self._weights, self._biases, self._biased, start, stop)
             with np.errstate(divide="ignore", invalid="ignore"):
                 # Summing from M = 0 outward keeps the rounding small where the probability is.

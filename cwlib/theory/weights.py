@@ -6,11 +6,11 @@ import numpy as np
 
 from .. import _checks as check
 from .._checks import Floats
-from .._compiled import kernel, summing_kernel
+from .._compiled import kernel, pieces, summing_kernel
 from ..models.curie_weiss import spontaneous_magnetization
 from ..models.mean_field import MeanField, log_binomials
 from ._prefixes import fit_spin, half_law, remove_spin, signed_laws
-from ._shared import require_mean_field, stretches
+from ._shared import require_mean_field
 from .made import ShallowMade
 
 _BLOCK = 64
@@ -110,7 +110,7 @@ def _symmetric_correlation(model: MeanField) -> float:
 def _solve(pmf: Floats, correlation: float) -> Floats:
     (law, floor), n = half_law(pmf), len(pmf) - 1
     weights, window = np.zeros(n), (0, n // 2 + 1)
-    for start, stop in stretches(n - 1, n):
+    for start, stop in pieces(n - 1, n):
         window = _solve_backward(
             weights, law, floor, correlation, *window, n - 1 - start, n - 1 - stop
         )

@@ -3,7 +3,7 @@ import pytest
 import reference
 
 import cwlib as cw
-from cwlib.theory import _shared
+from cwlib import _compiled
 
 MADE = cw.ShallowMade([0, 0.1, 0.1, 0.1])
 
@@ -30,7 +30,7 @@ def test_only_mean_field_models_are_taken(call, model):
         call(model)
 
 
-def test_cutting_work_into_stretches_changes_no_result(monkeypatch):
+def test_cutting_work_into_pieces_changes_no_result(monkeypatch):
     def results():
         model, other = cw.CurieWeiss(130, 1.2), cw.PSpin(130, 2.3)
         made, biased = cw.optimal_made(model), cw.optimal_made(other)
@@ -44,6 +44,6 @@ def test_cutting_work_into_stretches_changes_no_result(monkeypatch):
         )
 
     whole = results()
-    monkeypatch.setattr(_shared, "_WORK", 1000)
-    assert list(_shared.stretches(7, 300)) == [(0, 3), (3, 6), (6, 7)]
+    monkeypatch.setattr(_compiled, "_CHUNK_WORK", 1000)
+    assert list(_compiled.pieces(7, 300)) == [(0, 3), (3, 6), (6, 7)]
     np.testing.assert_allclose(results(), whole, rtol=1e-11)
