@@ -138,35 +138,37 @@ def _draw_limits(limits: Block, stream: np.uint64) -> None:
 def _sweep_graph(
     block: Block, betas: Block, table: EnergyTable, limits: Block, energy: Floats
 ) -> None:
+    starts, neighbours, couplings, fields, _, _ = table
     width = block.shape[1]
-    local = np.empty(width, float32)  # the field on the spin
-    settled = np.empty(width, float32)  # its part that this sweep will not change again
+    local = np.zeros(width, float32)  # the field of the neighbours on the spin
+    earlier = np.zeros(width, float32)  # its part from those that this sweep has already passed
+    partial = np.zeros(width, float32)  # the energy of the last few sites
     energy[:] = 0
     for site in range(len(block)):
-        for lane in range(width):
-            local[lane] = table.fields[site]
-            settled[lane] = table.fields[site]
-        for row in range(table.starts[site], table.starts[site + 1]):
-            a, b, c, d = _four(table.neighbours, row)
-            ja, jb, jc, jd = _four(table.couplings, row)
-            ea, eb = float32(a < site), float32(b < site)
-            ec, ed = float32(c < site), float32(d < site)
+        for row in range(starts[site], starts[site + 1]):
+            a, b = neighbours[row, 0], neighbours[row, 1]
+            c, d = neighbours[row, 2], neighbours[row, 3]
+            ja, jb = couplings[row, 0], couplings[row, 1]
+            jc, jd = couplings[row, 2], couplings[row, 3]
+            ea, eb = ja * (a < site), jb * (b < site)
+            ec, ed = jc * (c < site), jd * (d < site)
             for lane in range(width):
-                ha, hb = ja * block[a, lane], jb * block[b, lane]
-                hc, hd = jc * block[c, lane], jd * block[d, lane]
-                local[lane] += (ha + hb) + (hc + hd)
-                settled[lane] += (ea * ha + eb * hb) + (ec * hc + ed * hd)
+                sa, sb, sc, sd = block[a, lane], block[b, lane], block[c, lane], block[d, lane]
+                local[lane] += ja * sa + jb * sb + jc * sc + jd * sd
+                earlier[lane] += ea * sa + eb * sb + ec * sc + ed * sd
+        field = fields[site]
         for lane in range(width):
             spin = block[site, lane]
-            cost = float32(2) * betas[lane] * spin * local[lane]
+            cost = float32(2) * betas[lane] * spin * (local[lane] + field)
             spin = -spin if cost < limits[site, lane] else spin
             block[site, lane] = spin
-            energy[lane] -= spin * settled[lane]
-
-
-@kernel
-def _four(array: NDArray[Any], row: int) -> tuple[Any, Any, Any, Any]:
-    return array[row, 0], array[row, 1], array[row, 2], array[row, 3]
+            partial[lane] -= spin * (earlier[lane] + field)
+            local[lane] = 0
+            earlier[lane] = 0
+        if site % 16 == 15 or site == len(block) - 1:  # a long sum needs double precision
+            for lane in range(width):
+                energy[lane] += partial[lane]
+                partial[lane] = 0
 
 
 @kernel
@@ -174,16 +176,22 @@ def _sweep_levels(
     block: Block, betas: Block, levels: Floats, limits: Block, energy: Floats
 ) -> None:
     width = block.shape[1]
-    up = np.zeros(width, np.int32)
+    gaps = np.zeros(len(levels), float32)  # gaps[k]: from k - 1 spins up to k
+    for k in range(1, len(levels)):
+        gaps[k] = levels[k] - levels[k - 1]
+    up = np.zeros(width, float32)
+    gap = np.empty(width, float32)
     for site in range(len(block)):
         for lane in range(width):
-            up[lane] += block[site, lane] > 0
+            up[lane] += float32(block[site, lane] > 0)
     for site in range(len(block)):
+        for lane in range(width):  # a look-up would keep the next loop from vectorizing
+            gap[lane] = gaps[np.uint32(np.int32(up[lane]) + (block[site, lane] < 0))]
         for lane in range(width):
-            spin = np.int32(block[site, lane])
-            change = levels[np.uint32(up[lane] - spin)] - levels[np.uint32(up[lane])]
-            lost = spin * (betas[lane] * change < limits[site, lane])  # no branch to mispredict
-            block[site, lane] = spin - 2 * lost
+            spin = block[site, lane]
+            cost = -betas[lane] * spin * gap[lane]
+            lost = spin if cost < limits[site, lane] else float32(0)
+            block[site, lane] = spin - float32(2) * lost
             up[lane] -= lost
     for lane in range(width):
-        energy[lane] = levels[up[lane]]
+        energy[lane] = levels[int(up[lane])]
