@@ -80,13 +80,17 @@ def moves_made(host):
     return int(host.locator("td").first.inner_text().replace(",", ""))
 
 
+def cell_under(host, heading):
+    return host.locator("td").nth(host.locator("th").all_inner_texts().index(heading))
+
+
 def changed(page, right, wrong):
     assert page.count(right) == 1
     return page.replace(right, wrong)
 
 
 def follows(batches, law):
-    """Whether the mass below each of four quantiles is right, by the scatter of batches that are long enough."""
+    """Whether the mass below each of four quantiles is right, by the scatter of long batches."""
     cuts = np.searchsorted(np.cumsum(law), [0.1, 0.3, 0.55, 0.85])
     shares = np.cumsum(batches, axis=1)[:, cuts] / np.sum(batches, axis=1, keepdims=True)
     return stats.ttest_1samp(shares, np.cumsum(law)[cuts]).pvalue.min() > FALSE_ALARM / len(cuts)
@@ -144,10 +148,10 @@ def test_the_coins_follow_the_network_and_both_curves_are_the_librarys(show):
     np.testing.assert_allclose(curves, [model.magnetization_pmf(), proposed], rtol=6e-4)
 
 
-# Global moves alone can spend an age in the wrong well, which no error bar of this sample would cover.
+# Global moves alone can spend an age in the wrong state, which no error bar here would cover.
 @pytest.mark.parametrize(("target", "lanes"), [("either", [0, 1, 2]), ("positive", [0, 2])])
 def test_the_race_takes_the_exact_mean_times(show, target, lanes):
-    """An untrained network ignores the order of the spins, so that the chain in m is exact for all three."""
+    """An untrained network ignores the order of the spins, so the chain in m is exact."""
     host = show(output("race"), f"race.n=36&race.beta=1.1&race.training=0&race.target={target}")
     mean, error, theory = mean_times(host, 100_000).T
     model, made = cw.CurieWeiss(36, 1.1), cw.ShallowMade(np.zeros(36))
@@ -173,6 +177,49 @@ def test_the_race_with_a_trained_network_matches_the_librarys_real_spins(show):
             cw.CurieWeiss(36, 1.1), 0.5, runs=20_000, proposal=made, sweeps=sweeps, rng=0
         )
         assert abs(mean[sweeps] - times.mean()) < SIGMAS * np.hypot(error[sweeps], stats.sem(times))
+
+
+def test_the_race_to_a_given_state_shows_b_and_that_mixed_moves_are_cheapest(show):
+    host = show(output("race", target="positive", beta=1.2, training=30))
+    expect(host.locator(".cw-event")).to_contain_text("√N = 2.8")
+    moves = np.array(host.locator("td:nth-child(4)").all_inner_texts(), dtype=float)
+    passes = np.array(host.locator("td:nth-child(5)").all_inner_texts(), dtype=float)
+    np.testing.assert_allclose(passes, moves * [1, 1, 2] + [0, 30, 30], atol=1)
+    assert passes[2] < passes[0] < passes[1]
+
+
+def test_sweeps_are_seen_to_rescue_an_untrained_network(show):
+    host = show(output("moves"), "moves.move=mixed&moves.training=0")
+    expect(cell_under(host, "Reached a state")).to_have_text(re.compile(r"move \d+"))
+    expect(host).to_contain_text("The sweeps rescue")
+    host.get_by_role("radio", name="global").check()
+    expect(cell_under(host, "Reached a state")).to_have_text("not yet")
+
+
+def test_the_rescue_is_claimed_only_where_it_holds(show):
+    """The fewest spins and the most training that count as too little are the hardest case."""
+    host = show(output("moves"), "moves.move=mixed&moves.n=36&moves.training=10")
+    made = cw.ShallowMade(cw.CrossEntropy(cw.CurieWeiss(36, 1.0)).descend(10, 36**-1.5)[10])
+    gains = {True: [], False: []}
+    for beta in _simulator.SCENES["moves"].controls["beta"].values[5:]:
+        host.evaluate("({player}, beta) => player.choose('beta', beta)", beta)
+        model = cw.CurieWeiss(36, beta)
+        peak = abs(model.magnetizations()[model.magnetization_pmf().argmax()])
+        alone, mixed = (cw.first_passage_time(model, peak, made=made, sweeps=k) for k in (0, 1))
+        gains["The sweeps rescue" in host.inner_text()].append(alone / mixed)
+    assert min(gains[False]) < 10 < min(gains[True])
+
+
+def test_cooling_opens_where_the_moves_differ_and_offers_no_other_model(show):
+    host = show(output("cooling"))
+    assert "p = 3" not in host.inner_text()
+    gaps = []
+    for move in ("mixed", "local", "global"):
+        host.get_by_role("radio", name=move).check()
+        host.evaluate(PLAY, 1000)
+        gaps.append(float(cell_under(host, "Largest gap so far").inner_text()))
+    # |m| scatters by at most 0.2 among 400 walkers, so each gap has an error of at most 0.01.
+    assert (np.diff(gaps) > SIGMAS * np.hypot(0.01, 0.01)).all()
 
 
 @pytest.mark.parametrize("p", [2, 3])
@@ -205,7 +252,8 @@ def test_the_network_is_fitted_to_the_population(show, p):
         }""",
         spins.tolist(),
     )
-    # By Wilks's theorem, twice the likelihood gained on the true optimum is about χ² with one degree a parameter.
+    # By Wilks's theorem, twice the likelihood gained on the true optimum is about χ², with one
+    # degree of freedom a parameter.
     gained = 2 * (cw.ShallowMade(*fitted).log_prob(spins) - best.log_prob(spins)).sum()
     assert 0 < gained < stats.chi2.isf(FALSE_ALARM, 2 * 36)
 
@@ -241,7 +289,7 @@ def test_a_proposal_is_shown_and_then_decided(show, move):
         assert sum(spins) == total if verdict == "accepted" else spins == before
         if move == "mixed":
             button(host, "Step").dispatch_event("click")
-            expect(host).to_contain_text("of 36 single flips are accepted")
+            expect(host).to_contain_text("of 36 attempts are accepted")
     assert verdicts == {"accepted", "rejected"}
 
 

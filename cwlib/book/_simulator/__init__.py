@@ -1,7 +1,8 @@
 """A live simulator, as one piece of HTML that needs no kernel and no network.
 
-scenes.py computes what is exact. Of the scripts, sampling.js moves the spins, drawing.js holds the parts of a
-picture, one file for each scene joins the two, and element.js adds the controls and the clock.
+scenes.py computes what is exact. Of the scripts, sampling.js moves the spins, drawing.js holds the
+parts of a picture, one file for each scene joins the two, and element.js adds the controls and the
+clock.
 """
 
 import html
@@ -13,7 +14,7 @@ from numbers import Real
 
 from IPython.display import HTML, display
 
-from .scenes import SCENES
+from .scenes import COOLING_WITH_P, SCENES
 
 _SCRIPTS = [
     "sampling",
@@ -29,21 +30,23 @@ _SCRIPTS = [
 
 
 def simulator(scene: str, **start: float | str) -> None:
-    """Show real spins being sampled, with Step, Play and Reset. It runs in the browser, on the site and in Jupyter.
+    """Show real spins being sampled, with Step, Play and Reset, on the site and in Jupyter.
 
     Parameters
     ----------
     scene : {"moves", "wells", "coins", "race", "cooling"}
-        One walker with a choice of moves; a Metropolis walker in the two wells; a configuration drawn coin by
-        coin; three walkers racing to a target; or a population being cooled.
+        One walker with a choice of moves; a Metropolis walker in the two wells; a configuration
+        drawn coin by coin; three walkers racing to a target; or a population being cooled.
     start : keywords, optional
-        Where the controls start, such as ``beta=1.2``, ``n=196`` or ``move="mixed"``. For ``"cooling"``, ``p=3``
-        starts on the p-spin model. Each control has a fixed set of values, which an error lists.
+        Where the controls start, such as ``beta=1.2``, ``n=196`` or ``move="mixed"``. Each control
+        has a fixed set of values, which an error lists. For ``"cooling"``, ``p=3`` adds a choice
+        of model, and starts on the p-spin model.
 
     Notes
     -----
-    The reader's choices go into the page's address, as in ``?wells.beta=1.2&wells.n=196``. A second simulator of
-    the same scene on a page is called ``wells2``.
+    It runs in the browser. The reader's choices go into the page's address, as in
+    ``?wells.beta=1.2&wells.n=196``. A second simulator of the same scene on a page is called
+    ``wells2``.
 
     Examples
     --------
@@ -53,7 +56,7 @@ def simulator(scene: str, **start: float | str) -> None:
     """
     if not isinstance(scene, str) or scene not in SCENES:
         raise ValueError(f"scene must be one of {', '.join(SCENES)}, got {scene!r:.80}")
-    chosen = SCENES[scene]
+    chosen = COOLING_WITH_P if scene == "cooling" and "p" in start else SCENES[scene]
     controls = dict(chosen.controls)
     for name, value in start.items():
         if name not in controls:
@@ -70,12 +73,9 @@ def simulator(scene: str, **start: float | str) -> None:
         "tables": chosen.tables(),
     }
     data = html.escape(json.dumps(setup, separators=(",", ":"), allow_nan=False))
-    display(
-        HTML(
-            f'<style>{_read("style.css")}</style><cw-simulator data-setup="{data}"><p>{chosen.title}. This simulator '
-            f"needs JavaScript; in Jupyter, run its cell.</p></cw-simulator><script>{_script()}</script>"
-        )
-    )
+    fallback = f"<p>{chosen.title}. This simulator needs JavaScript; in Jupyter, run its cell.</p>"
+    element = f'<cw-simulator data-setup="{data}">{fallback}</cw-simulator>'
+    display(HTML(f"<style>{_read('style.css')}</style>{element}<script>{_script()}</script>"))
 
 
 def _script() -> str:

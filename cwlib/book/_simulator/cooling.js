@@ -14,7 +14,7 @@ export class Cooling {
   rates = [8, 60];
 
   /** @param {Settings} settings @param {Tables} tables @param {Random} random */
-  constructor({ p, n, move, moves }, tables, random) {
+  constructor({ p = 2, n, move, moves }, tables, random) {
     this.n = Number(n);
     this.biased = p === 3;
     this.movesEach = Number(moves);
@@ -27,6 +27,7 @@ export class Cooling {
     this.made = this.movesEach; // moves at this β
     /** @type {number[][]} */
     this.history = [];
+    this.largestGap = 0; // between the population's mean |m| and the exact one, on leaving a β
     this.record();
     this.legend = [
       ["box", "up", "up"],
@@ -52,6 +53,11 @@ export class Cooling {
     return counts;
   }
 
+  /** The mean of |m|. @param {number[]} law of the number of up spins, or counts of it */
+  meanSize(law) {
+    return sum(law.map((count, up) => count * Math.abs((2 * up) / this.n - 1))) / sum(law);
+  }
+
   step() {
     this.move();
   }
@@ -65,6 +71,10 @@ export class Cooling {
     }
     for (const walker of this.walkers) walker.move();
     this.made++;
+    if (this.made === this.movesEach) {
+      const gap = Math.abs(this.meanSize(this.counts) - this.meanSize(this.laws[this.stage]));
+      this.largestGap = Math.max(this.largestGap, gap);
+    }
     this.record();
   }
 
@@ -88,7 +98,7 @@ export class Cooling {
     const pitch = trace.w / this.betas.length;
     const x = scale(first, last, trace.x + pitch / 2, trace.x + trace.w - pitch / 2);
     plot.axis(trace, x, multiples(first, last, 0.2), "inverse temperature β", (tick) => decimal(tick, 1));
-    // Shade by the density of m on one scale for all β, so that a state's weight can be seen to move.
+    // Shade by the density of m on one scale for all β, so that a state's probability can be seen to move.
     this.laws.forEach((law, k) =>
       law.forEach((chance, up) => {
         const shade = 0.5 * Math.sqrt(Math.min(1, (chance * this.n) / 12));
@@ -111,16 +121,15 @@ export class Cooling {
 
   /** @returns {Report} */
   report() {
-    const share = (/** @type {number[]} */ law) =>
-      percent(sum(law.filter((_, up) => Math.abs(2 * up - this.n) > this.n / 2)) / sum(law));
     const accepted = this.walkers.filter((walker) => walker.lastGlobal?.accepted).length / POPULATION;
     const table = [
-      ["β", "Global steps accepted", "|m| > ½, population", "|m| > ½, exact"],
+      ["β", "Global moves accepted", "Mean |m|", "Exact mean |m|", "Largest gap so far"],
       [
         decimal(this.rule.beta),
         this.walkers[0].lastGlobal ? percent(accepted) : "–",
-        share(this.counts),
-        share(this.laws[this.stage]),
+        decimal(this.meanSize(this.counts)),
+        decimal(this.meanSize(this.laws[this.stage])),
+        this.largestGap ? decimal(this.largestGap) : "–",
       ],
     ];
     const doing = `Every walker has made move ${this.made} of ${this.movesEach} at this β.`;

@@ -7,6 +7,7 @@ import { Network, Walker, energies, shuffled } from "./sampling.js";
 /** @import { Report, Settings, Tables } from "./scene.js" */
 
 const CLOCK = 100; // moves in view
+const PASSES = { local: 1, global: 1, mixed: 2 }; // in one move
 
 class Lane {
   /** @param {Walker["rule"]} rule @param {number} theory the mean time that the chain in m gives */
@@ -64,7 +65,7 @@ function duration(time) {
 }
 
 export class Race {
-  opening = CLOCK;
+  opening = 10 * CLOCK;
   rates = [12, 600];
   legend = [
     ["box", "up", "up"],
@@ -86,6 +87,8 @@ export class Race {
     this.lanes = moves.map((move, i) => new Lane({ ...rule, move, network }, times[i]));
     this.onTarget = (/** @type {number} */ now) => now >= total || (target === "either" && -now >= total);
     this.targets = (target === "either" ? [total, -total] : [total]).map((line) => line / Number(n));
+    this.b = (Number(beta) - 1) * Math.sqrt(Number(n));
+    this.trainingSteps = training === "full" ? undefined : Number(training);
     this.clock = 0;
   }
 
@@ -168,10 +171,14 @@ export class Race {
     const rows = this.lanes.map(({ rule, runs, mean, error, theory }) => {
       // A few runs say too little about their own scatter.
       const measured = runs ? duration(mean) + (runs < 10 ? "" : ` ± ${decimal(error, places(mean))}`) : "–";
-      return [rule.move, whole(runs), measured, duration(theory)];
+      const training = rule.move === "local" ? 0 : (this.trainingSteps ?? 0);
+      return [rule.move, whole(runs), measured, duration(theory), duration(PASSES[rule.move] * theory + training)];
     });
-    const goal = `${this.targets.length > 1 ? "|m|" : "m"} ≥ ${decimal(this.targets[0])}`;
-    const event = `The target is ${goal}. Moves made by each walker: ${whole(this.clock)}.`;
-    return { event, table: [["Walker", "Arrivals", "Moves per arrival", "Theory"], ...rows] };
+    const goal = `${this.targets.length > 1 ? "|m|" : "m"}\u00a0≥\u00a0${decimal(this.targets[0])}`;
+    const event =
+      `b = (β − 1)√N = ${decimal(this.b, 1)}, and the target is ${goal}. ` +
+      `Moves made by each walker: ${whole(this.clock)}.`;
+    const cost = `Passes, training ${this.trainingSteps === undefined ? "free" : "paid"}`;
+    return { event, table: [["Walker", "Arrivals", "Moves per arrival", "Theory", cost], ...rows] };
   }
 }

@@ -113,7 +113,7 @@ export function fit(population, biased) {
   return network;
 }
 
-/** A Markov chain. One move is a sweep of n flips (local), a global step (global), or that step and a sweep. */
+/** A Markov chain. One move is a sweep of n attempts (local), one proposal of all spins (global), or both. */
 export class Walker {
   /**
    * @param {Int8Array} spins

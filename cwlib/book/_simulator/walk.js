@@ -8,10 +8,19 @@ import { Network, Walker, energies, shuffled, sum } from "./sampling.js";
 
 const TRACE = 200; // moves in view
 const MOVES = {
-  local: "A local move is a sweep of N proposed flips. Step shows them one at a time.",
+  local: "A local move is a sweep: N attempts to flip a spin. Step shows each attempt.",
   global: "A global move proposes all the spins at once. Step shows each proposal.",
-  mixed: "A mixed move is a global proposal and then a sweep. Step shows each in turn.",
+  mixed: "A mixed move is a global move and then a sweep. Step shows each in turn.",
 };
+// Reaching a state and changing state are two tasks. Sweeps rescue a poor network at the first only.
+const UNDER_TRAINED = {
+  global: "An under-trained network seldom proposes a state, so global moves alone are slow even to reach one.",
+  mixed:
+    "The sweeps rescue an under-trained network: they reach a state long before global moves alone. " +
+    "Frequent changes of state need more training.",
+};
+const FEW_STEPS = 10; // of training, up to which a network counts as under-trained
+const HIGH_BARRIER = 2; // in kT, beyond which the states lie outside such a network's usual proposals
 
 export class Walk {
   opening = TRACE;
@@ -30,9 +39,13 @@ export class Walk {
     this.trace = [{ m: 0, proposal: null }];
     /** @type {Proposal | null} */
     this.shown = null;
-    this.event = MOVES[rule.move];
-    this.swept = false; // whether the last step was the sweep after a global proposal
-    this.well = 0;
+    this.barrier = Math.log(Math.max(...this.law) / this.law[this.n / 2]);
+    const underTrained = Number(training) <= FEW_STEPS && this.barrier > HIGH_BARRIER;
+    this.caption = underTrained && rule.move !== "local" ? UNDER_TRAINED[rule.move] : MOVES[rule.move];
+    this.event = this.caption;
+    this.swept = false; // whether Step last showed the sweep after a global move
+    this.arrival = 0; // the move at which |m| first reached the peak of the exact law
+    this.state = 0;
     this.crossings = 0;
     this.peak = Math.abs((2 * this.law.indexOf(Math.max(...this.law))) / this.n - 1);
     this.legend = [
@@ -56,10 +69,10 @@ export class Walk {
     if (this.swept) {
       const before = walker.flips.accepted;
       walker.move();
-      this.event = `Then a sweep: ${walker.flips.accepted - before} of ${this.n} single flips are accepted.`;
+      this.event = `Then a sweep: ${walker.flips.accepted - before} of ${this.n} attempts are accepted.`;
     } else {
       const { spins, site, chance } = (this.shown = walker.pending ? walker.decide() : walker.propose());
-      const what = spins ? `The network proposes all ${this.n} spins` : `The proposal is to flip spin ${site + 1}`;
+      const what = spins ? `The network proposes all ${this.n} spins` : `The attempt is to flip spin ${site + 1}`;
       this.event = `${what}. Chance of acceptance: ${percent(chance)}.`;
     }
     if (!walker.pending && walker.decided === 0) this.record();
@@ -68,7 +81,7 @@ export class Walk {
   move() {
     const last = this.walker.move();
     this.shown = this.walker.lastGlobal ?? last;
-    this.event = MOVES[this.walker.rule.move];
+    this.event = this.caption;
     this.swept = false;
     this.record();
   }
@@ -77,10 +90,11 @@ export class Walk {
     const { m, total, lastGlobal } = this.walker;
     this.counts[(total + this.n) / 2]++;
     if (this.trace.push({ m, proposal: lastGlobal }) > TRACE + 1) this.trace.shift();
-    // A crossing ends well inside the other well, so that dithering on the barrier is not counted.
+    if (!this.arrival && Math.abs(total) >= Math.round(this.peak * this.n)) this.arrival = this.walker.moves;
+    // A crossing ends far inside the other state, so that dithering on the barrier is not counted.
     if (this.peak > 0 && Math.abs(m) > this.peak / 2) {
-      this.crossings += Number(this.well === -Math.sign(m));
-      this.well = Math.sign(m);
+      this.crossings += Number(this.state === -Math.sign(m));
+      this.state = Math.sign(m);
     }
   }
 
@@ -134,7 +148,8 @@ export class Walk {
   drawWells(sheet, area) {
     const box = { x: area.x + 10, y: area.y + 24, w: area.w - 20, h: area.h - 58 };
     const heights = this.law.map((chance) => Math.log(Math.max(...this.law) / chance));
-    const [barrier, up] = [heights[this.n / 2], (this.walker.total + this.n) / 2];
+    const { barrier } = this;
+    const up = (this.walker.total + this.n) / 2;
     const top = Math.max(6, 1.4 * barrier);
     const [x, y] = [scale(-1, 1, box.x, box.x + box.w), scale(0, top, box.y + box.h - 3, box.y)];
     /** @type {Point[]} */
@@ -156,18 +171,19 @@ export class Walk {
   /** @returns {Report} */
   report() {
     const { moves, jumps, flips, rule } = this.walker;
-    const [kind, { tried, accepted }] = rule.move === "local" ? ["Flips", flips] : ["Global steps", jumps];
+    const local = rule.move === "local";
+    const { tried, accepted } = local ? flips : jumps;
     const [seen, exact] = [this.counts, this.law].map((law) => percent(sum(law.slice(this.n / 2 + 1)) / sum(law)));
-    const table = [
-      [this.proposed ? "Moves" : "Sweeps", `${kind} accepted`, "Changes of well", `m > 0 (exact: ${exact})`],
-      [
-        whole(moves),
-        tried ? percent(accepted / tried) : "–",
-        this.peak ? whole(this.crossings) : "one well",
-        moves ? seen : "–",
-      ],
+    const arrival = this.arrival ? `move ${whole(this.arrival)}` : "not yet";
+    const columns = [
+      [this.proposed ? "Moves" : "Sweeps", whole(moves)],
+      [local ? "Attempts accepted" : "Global moves accepted", tried ? percent(accepted / tried) : "–"],
+      ...(this.proposed ? [["Reached a state", this.peak ? arrival : "–"]] : []),
+      ["Changes of state", this.peak ? whole(this.crossings) : "one state"],
+      [`m > 0 (exact: ${exact})`, moves ? seen : "–"],
     ];
-    const stepping = !this.swept && this.event !== MOVES[rule.move];
+    const table = [columns.map(([heading]) => heading), columns.map(([, value]) => value)];
+    const stepping = !this.swept && this.event !== this.caption;
     return { event: this.event, verdict: stepping ? this.verdict : undefined, table };
   }
 }
