@@ -29,7 +29,9 @@ def numbers(name: str, value: Any, allowed: str, kinds: str = "iuf") -> NDArray[
     """An array of real numbers from a scalar, list, array or CPU tensor."""
     if hasattr(value, "detach"):  # a tensor, recognized without importing torch
         value = value.detach().cpu()
-        value = (value.float() if "bfloat" in str(value.dtype) else value).numpy()
+        if "bfloat" in str(value.dtype):  # which NumPy lacks
+            value = value.float()
+        value = value.numpy()
     try:
         array = np.asarray(value)
     except ValueError:
@@ -49,13 +51,12 @@ def real(name: str, value: Any, low: float, high: float) -> float:
 
 def integer(name: str, value: Any, low: int, high: int) -> int:
     allowed = f"a whole number from {low} to {high}"
-    # Python integers can be too long for NumPy.
-    array = value if type(value) is int else numbers(name, value, allowed)
-    if (
-        np.ndim(array)
-        or not low <= (number := np.asarray(array).item()) <= high
-        or number != int(number)
-    ):
+    if type(value) is int:  # it may be too long for NumPy
+        number = value
+    else:
+        array = numbers(name, value, allowed)
+        number = array.item() if array.ndim == 0 else np.nan
+    if not (low <= number <= high and number == int(number)):
         raise ValueError(f"{name} must be {allowed}, got {value!r:.80}")
     return int(number)
 
@@ -72,18 +73,21 @@ def instance(name: str, value: Any, kind: type) -> None:
 
 
 def members(name: str, value: Any, *wanted: str) -> None:
-    if missing := [member for member in wanted if getattr(value, member, None) is None]:
-        raise TypeError(
-            f"{name} must have {', '.join(wanted)}; {type(value).__name__} lacks {missing[0]}"
-        )
+    for member in wanted:
+        if getattr(value, member, None) is None:
+            raise TypeError(
+                f"{name} must have {', '.join(wanted)}; {type(value).__name__} lacks {member}"
+            )
 
 
 def generator(rng: Seed) -> np.random.Generator:
     try:
         return np.random.default_rng(rng)
     except (TypeError, ValueError):
-        allowed = "what numpy.random.default_rng takes, such as a whole number from 0, a SeedSequence or a Generator"
-        raise ValueError(f"rng must be {allowed}, got {rng!r:.80}") from None
+        raise ValueError(
+            "rng must be what numpy.random.default_rng takes, such as a whole number from 0, "
+            f"a SeedSequence or a Generator, got {rng!r:.80}"
+        ) from None
 
 
 def rows(name: str, size: Any, n: int, least: int = 0) -> int:
@@ -97,12 +101,11 @@ def spins(value: ArrayLike, n: int | None, name: str = "spins") -> Spins:
     if array.ndim not in (1, 2) or (n is not None and array.shape[-1] != n):
         width = "n" if n is None else n
         raise ValueError(f"{name} must have shape ({width},) or (size, {width}), got {array.shape}")
-    if array.size and not (array.min() >= -1 and array.max() <= 1 and _all_unit(array)):
+    if array.size and not _all_unit(array):
         wrong = array[np.abs(array) != 1].flat[0]
         hint = "; convert 0/1 spins with 2 * spins - 1" if wrong == 0 else ""
-        raise ValueError(
-            f"{name} must hold only -1 and +1, got {'NaN' if wrong != wrong else wrong}{hint}"
-        )
+        shown = "NaN" if np.isnan(wrong) else wrong
+        raise ValueError(f"{name} must hold only -1 and +1, got {shown}{hint}")
     return np.ascontiguousarray(array, dtype=np.int8)
 
 
@@ -126,20 +129,24 @@ def unshared(array: Spins, method: Any) -> Spins:
 def _all_unit(array: NDArray[Any]) -> bool:
     if array.dtype.kind == "f":
         return bool((np.abs(array) == 1).all())
-    return bool(np.count_nonzero(array) == array.size)
+    # For integers, these three passes are faster, and need no copy.
+    return bool(array.min() >= -1 and array.max() <= 1 and np.count_nonzero(array) == array.size)
+
+
+def bounded(name: str, array: Floats) -> None:
+    """Keep couplings, fields and weights so small that no energy overflows."""
+    largest = np.abs(array).max(initial=0)
+    if not largest <= MAX_WEIGHT:
+        raise ValueError(f"{name} must hold no NaN and lie within ±{MAX_WEIGHT:g}, got {largest}")
 
 
 def weights(value: ArrayLike, n: int | None = None) -> Floats:
     """A private copy of the weights of a shallow MADE."""
     array = numbers("weights", value, "a list of numbers").astype(float)
     if array.ndim != 1 or not 2 <= array.size <= MAX_N or (n is not None and array.size != n):
-        raise ValueError(
-            f"weights must have one entry per spin ({n or f'2 to {MAX_N}'}), got shape {array.shape}"
-        )
-    if not (np.abs(array) <= MAX_WEIGHT).all():
-        raise ValueError(
-            f"weights must hold no NaN and lie within ±{MAX_WEIGHT:g}, got {np.abs(array).max()}"
-        )
+        count = n or f"2 to {MAX_N}"
+        raise ValueError(f"weights must have one entry per spin ({count}), got shape {array.shape}")
+    bounded("weights", array)
     if array[0] != 0:
         raise ValueError(
             f"weights[0] must be 0, as the first spin has no earlier spin to follow, got {array[0]}"
@@ -148,7 +155,7 @@ def weights(value: ArrayLike, n: int | None = None) -> Floats:
 
 
 def rates(value: ArrayLike, n: int) -> Floats:
-    """One learning rate per weight. Entry 0 is ignored, so that 1 / (l - 1) can be passed as it is."""
+    """One learning rate per weight. Entry 0 is ignored, so that 1 / (l - 1) can be passed."""
     allowed = f"a positive finite number, or {n} of them (one per weight)"
     array = numbers("rate", value, allowed)
     if array.shape not in ((), (n,)):
@@ -170,7 +177,7 @@ def threshold(target: Any, n: int, signed: bool) -> int:
 
 
 def sweeps(value: Any, proposal: object, name: str) -> int:
-    """Sweeps per move, where `proposal` (passed as `name`) supplies the global step, if any."""
+    """Sweeps per move, where `proposal` (passed as `name`) makes the global move, if any."""
     count = integer("sweeps", value, 0, MAX_SWEEPS)
     if count == 0 and proposal is None:
         raise ValueError(

@@ -120,3 +120,9 @@ def random_bits(stream: np.uint64, index: int) -> np.uint64:
 def uniform(stream: np.uint64, index: int) -> float:
     """Number `index` of a stream, as a float in [0, 1)."""
     return float(np.int64(random_bits(stream, index) >> np.uint64(11))) * 2.0**-53
+
+
+@kernel
+def random_site(bits: np.uint64, n: int) -> np.uint64:
+    """One of `n` sites, from the upper half of a random word. The lower half is left for a coin."""
+    return ((bits >> np.uint64(32)) * np.uint64(np.uint32(n))) >> np.uint64(32)

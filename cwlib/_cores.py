@@ -9,14 +9,15 @@ _QUOTAS = [["cpu.max"], ["cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us"]]
 
 
 def usable_cores(cgroup: Path = Path("/sys/fs/cgroup")) -> int:
-    """The host's cores, cut down to the process's affinity and to its container's quota, as on Binder."""
-    cores = (
-        len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    )
+    """The host's cores, cut down to the process's affinity and to its container's quota."""
+    if hasattr(os, "sched_getaffinity"):
+        cores = len(os.sched_getaffinity(0))
+    else:
+        cores = os.cpu_count() or 1
     for names in _QUOTAS:
         with suppress(OSError, ValueError):  # no such file, or a quota of "max"
-            quota, period = (
-                int(word) for name in names for word in (cgroup / name).read_text().split()
-            )
-            cores = min(cores, max(1, quota // period)) if quota > 0 else cores
+            text = " ".join((cgroup / name).read_text() for name in names)
+            quota, period = map(int, text.split())
+            if quota > 0:
+                cores = min(cores, max(1, quota // period))
     return cores

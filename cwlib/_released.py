@@ -33,11 +33,9 @@ def forwarder(released: str) -> Callable[[str], Any]:
 
     def find(name: str) -> Any:
         if name == "__all__" or not name.startswith("__"):
-            names = {
-                key: x
-                for home in MOVED[released]
-                for key, x in vars(import_module(f"cwlib.{home}")).items()
-            }
+            names: dict[str, Any] = {}
+            for home in MOVED[released]:
+                names |= vars(import_module(f"cwlib.{home}"))
             names["__all__"] = [key for key in names if not key.startswith("_")]
             if name in names:
                 return names[name]
@@ -58,6 +56,12 @@ class _Importer:
 
 
 def install(lookup: Callable[[str], Any]) -> Callable[[str], Any]:
-    """Make the released modules importable, and extend the package's `lookup` of attributes to them."""
+    """Make the released modules importable, and add them to the package's `lookup` of names."""
     sys.meta_path.append(_Importer())  # last, so that a real module always wins
-    return lambda name: import_module(f"cwlib.{name}") if f"cwlib.{name}" in MOVED else lookup(name)
+
+    def find(name: str) -> Any:
+        if f"cwlib.{name}" in MOVED:
+            return import_module(f"cwlib.{name}")
+        return lookup(name)
+
+    return find

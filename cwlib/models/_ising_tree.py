@@ -1,133 +1,177 @@
 """Exact answers on a graph of small treewidth, from the tree decomposition in dwave-samplers."""
 
 import heapq
+import os
 import pickle
 import subprocess
 import sys
+import sysconfig
+from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.sparse import csr_array, triu
 
 from .._checks import Floats, Spins
+from ._ising_torus import MAX_DRAWN_SITES
 from .base import IntractableError
 
-_MAX_WIDTH, _MAX_ENTRIES, _MAX_SITES = (
-    25,
-    2**27,
-    10_000,
-)  # the solver's limit; a gigabyte; its time grows as n²
+if TYPE_CHECKING:
+    from dimod import BinaryQuadraticModel, SampleSet
+
+_MAX_WIDTH = 25  # the solver's own limit
+_MAX_ENTRIES = 2**27  # a gigabyte of tables
+_MAX_SITES = 10_000  # the solver's time grows as n²
+
 # The solver recurses once for each site, so it gets a thread with a deep stack.
-_CHILD = """import concurrent.futures as c, pickle, sys, threading
-sys.path[:] = sys.argv[1:]; threading.stack_size(2**27)
-pickle.dump(c.ThreadPoolExecutor().submit(pickle.load(sys.stdin.buffer)).result(), sys.stdout.buffer)"""
+_CHILD = """
+import sys
+sys.path[:] = sys.argv[1:]
+import concurrent.futures, pickle, threading
+threading.stack_size(2**27)
+thread = concurrent.futures.ThreadPoolExecutor(1)
+results = [thread.submit(job).result() for job in pickle.load(sys.stdin.buffer)]
+pickle.dump(results, sys.stdout.buffer)
+"""
+
+Neighbours = list[set[int]]
 
 
-def to_dimod(couplings: csr_array, fields: Floats) -> Any:
+def to_dimod(couplings: csr_array, fields: Floats) -> "BinaryQuadraticModel":
     import dimod
 
     bonds = triu(couplings)
-    return dimod.BinaryQuadraticModel.from_numpy_vectors(
-        -fields, (*bonds.coords, -bonds.data), 0.0, dimod.SPIN
-    )
+    quadratic = (*bonds.coords, -bonds.data)
+    return dimod.BinaryQuadraticModel.from_numpy_vectors(-fields, quadratic, 0.0, dimod.SPIN)
 
 
 class Tree:
-    """The cheapest of three orders in which to sum over the spins: as numbered, breadth first, and least fill."""
+    """Sums over the spins one at a time, in the cheapest `order` that we find."""
 
     def __init__(self, couplings: csr_array, fields: Floats) -> None:
-        from scipy.sparse.csgraph import reverse_cuthill_mckee
-
-        n, self.entries = len(fields), np.inf
-        if n <= _MAX_SITES and couplings.nnz <= 2 * _MAX_WIDTH * n:
-            ranks = np.arange(n), np.argsort(reverse_cuthill_mckee(couplings, True)), None
-            self.entries, self.order = min(_plan(couplings, rank) for rank in ranks)
-        if self.entries > _MAX_ENTRIES:
+        n = len(fields)
+        plans = _plans(couplings) if n <= _MAX_SITES and couplings.nnz <= 2 * _MAX_WIDTH * n else []
+        if not plans:
             raise IntractableError(
-                f"no exact method fits these {n} spins: the limit is a treewidth of {_MAX_WIDTH}, 1 GB of tables and "
-                f"{_MAX_SITES} spins (an open 20 × 20 lattice, or 26 fully coupled spins), unless the model is a "
-                "uniform ferromagnet on a torus, numbered row by row, with no field. The samplers still work on it."
+                f"no exact method fits these {n} spins: the limit is a treewidth of {_MAX_WIDTH}, "
+                f"1 GB of tables and {_MAX_SITES} spins (an open 20 × 20 lattice, or 26 fully "
+                "coupled spins). A torus with one size of coupling, no frustration and no field, "
+                "numbered row by row, has log Z at any size, and exact draws up to "
+                f"{MAX_DRAWN_SITES} spins. The samplers still work on this model."
             )
-        # The solver would leave out a spin with no bond and no field, so that one gets a field of no consequence.
-        sizes = abs(couplings).sum(axis=1) + abs(fields)
-        self.bqm, self.scale = (
-            to_dimod(couplings, fields + 1e-300 * (sizes == 0)),
-            float(sizes.max()) or 1.0,
-        )
+        self.entries, self.order = min(plans)
+        strengths = abs(couplings).sum(axis=1) + abs(fields)
+        self.scale = float(strengths.max()) or 1.0
+        # The solver would leave out a spin with no bond and no field, so that gets a tiny field.
+        self.bqm = to_dimod(couplings, np.where(strengths == 0, 1e-300, fields))
 
     def log_partition(self, beta: float) -> float:
-        return self._run([beta])[0][0]
+        return self._log_partitions([beta])[0]
 
     def mean_energy(self, beta: float) -> float:
-        """-d log Z / dβ, to about 11 digits. The solver's marginals take up to five times as long."""
+        """-d log Z / dβ, to about 11 digits. The solver's marginals take up to 5 times as long."""
         step = max(2e-4 * beta, 1e-3 / self.scale)
-        a, b, c, d = self._run([beta + k * step for k in (-2, -1, 1, 2)])[0]
+        a, b, c, d = self._log_partitions([beta + k * step for k in (-2, -1, 1, 2)])
         return (8 * (b - c) - (a - d)) / (12 * step)
 
     def sample(self, beta: float, size: int, rng: np.random.Generator) -> Spins:
-        spins, batch = np.empty((size, len(self.order)), np.int8), 20_000_000 // len(self.order)
+        n = len(self.order)
+        spins = np.empty((size, n), np.int8)
+        batch = 20_000_000 // n
         for start in range(0, size, batch):
-            spins[start : start + batch] = self._run(
-                [beta], min(batch, size - start), int(rng.integers(2**31))
-            )[1]
+            rows = spins[start : start + batch]
+            (run,) = self._run([beta], len(rows), seed=int(rng.integers(2**31)))
+            rows[:] = run.record.sample
         return spins
 
-    def _run(self, betas: list[float], size: int = 1, seed: int = 0) -> tuple[list[float], Spins]:
-        """The solver is deaf to Ctrl-C, so more than half a second of it goes to a process that can be killed."""
-        job, n = partial(_solve, self.bqm, self.order, betas, size, seed), len(self.order)
+    def _log_partitions(self, betas: list[float]) -> list[float]:
+        return [float(run.info["log_partition_function"]) for run in self._run(betas, 1, seed=0)]
+
+    def _run(self, betas: list[float], size: int, seed: int) -> list["SampleSet"]:
+        from dwave.samplers import TreeDecompositionSampler
+
+        solve = partial(TreeDecompositionSampler().sample, self.bqm, size, self.order)
+        jobs = [partial(solve, beta, marginals=False, seed=seed) for beta in betas]
+        n = len(self.order)
+        # The solver is deaf to Ctrl-C, so over half a second goes to a process that can be killed.
         if n <= 1000 and len(betas) * self.entries + 3 * size * n < 6e6:
-            return job()
-        child = subprocess.run(
-            [sys.executable, "-c", _CHILD, *sys.path], input=pickle.dumps(job), capture_output=True
+            return [job() for job in jobs]
+        return _in_another_process(jobs)
+
+
+def _in_another_process(jobs: list[partial["SampleSet"]]) -> list["SampleSet"]:
+    """No file in the working folder may stand in for a module that the child needs."""
+    here = os.path.realpath(os.curdir)
+    folders = [os.path.realpath(folder) for folder in sys.path]
+    folders.sort(key=lambda folder: folder == here)
+    child = subprocess.run(
+        [sys.executable, "-P", "-c", _CHILD, sysconfig.get_path("stdlib"), *folders],
+        input=pickle.dumps(jobs),
+        capture_output=True,
+        env={name: value for name, value in os.environ.items() if name != "PYTHONPATH"},
+    )
+    if child.returncode != 0:
+        cause = child.stderr.decode(errors="replace").strip()[-300:]
+        raise IntractableError(
+            f"the exact solver stopped with code {child.returncode}: "
+            + (cause or "it gave no reason, so the system may have run out of memory")
         )
-        if child.returncode:
-            cause = child.stderr.decode(errors="replace")[-200:]
-            raise IntractableError(
-                f"the exact solver stopped ({child.returncode}), perhaps out of memory. {cause}"
-            )
-        return pickle.loads(child.stdout)
+    return pickle.loads(child.stdout)
 
 
-def _plan(couplings: csr_array, rank: Any) -> tuple[float, list[int]]:
-    """The size of all tables, and the order: by `rank`, or by least fill. dwave's own search cannot give up early."""
-    linked, total, order = [set(row) for row in couplings.tolil().rows], 0, list[int]()
+def _plans(couplings: csr_array) -> list[tuple[int, list[int]]]:
+    """The orders that fit, each after the size of its tables.
 
-    def key(site: int) -> float:
-        if rank is not None or len(near := linked[site]) > _MAX_WIDTH:
-            return np.inf if rank is None else int(rank[site])
-        return sum(len(near) - 1 - len(near & linked[other]) for other in near)
+    We try the sites as numbered, breadth first, and by least fill. The search in dwave-samplers
+    would do, but cannot give up early.
+    """
+    from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-    keys = {site: key(site) for site in range(len(linked))}
-    heap = sorted((value, site) for site, value in keys.items())
-    while keys:
-        value, site = heapq.heappop(heap)
-        if keys.get(site) == value:  # else the entry is out of date
-            if (
-                len(linked[site]) > _MAX_WIDTH
-                or (total := total + 2 ** len(linked[site])) > _MAX_ENTRIES
-            ):
-                return np.inf, []
-            del keys[site]
-            order.append(site)
-            for other in linked[site]:
-                linked[other] |= linked[site]
-                linked[other] -= {site, other}
-            for other in linked[site] if rank is None else ():
-                keys[other] = key(other)
-                heapq.heappush(heap, (keys[other], other))
-    return total, order
-
-
-def _solve(
-    bqm: Any, order: Any, betas: list[float], size: int, seed: int
-) -> tuple[list[float], Spins]:
-    from dwave.samplers import TreeDecompositionSampler
-
-    runs = [
-        TreeDecompositionSampler().sample(bqm, size, order, beta, marginals=False, seed=seed)
-        for beta in betas
+    choices: list[Callable[[Neighbours], Iterator[int]]] = [
+        lambda neighbours: iter(range(len(neighbours))),
+        lambda neighbours: iter(reverse_cuthill_mckee(couplings, True).tolist()),
+        _least_fill,
     ]
-    return [float(run.info["log_partition_function"]) for run in runs], runs[
-        0
-    ].record.sample.astype(np.int8)
+    return [plan for choose in choices if (plan := _eliminate(couplings, choose))]
+
+
+def _eliminate(
+    couplings: csr_array, choose: Callable[[Neighbours], Iterator[int]]
+) -> tuple[int, list[int]] | None:
+    """Summing over a spin makes a table over its neighbours, and so joins them to each other."""
+    neighbours = [set(row) for row in couplings.tolil().rows]
+    entries = 0
+    order = []
+    for site in choose(neighbours):
+        near = neighbours[site]
+        entries += 2 ** len(near)
+        if len(near) > _MAX_WIDTH or entries > _MAX_ENTRIES:
+            return None
+        order.append(site)
+        for other in near:
+            neighbours[other] |= near
+            neighbours[other] -= {site, other}
+    return entries, order
+
+
+def _least_fill(neighbours: Neighbours) -> Iterator[int]:
+    """Each time, the site whose sum makes the fewest new bonds. The caller updates `neighbours`."""
+
+    def fill(site: int) -> float:
+        near = neighbours[site]
+        if len(near) > _MAX_WIDTH:
+            return np.inf
+        return sum(len(near) - 1 - len(near & neighbours[other]) for other in near)
+
+    fills = {site: fill(site) for site in range(len(neighbours))}
+    heap = sorted((value, site) for site, value in fills.items())
+    while fills:
+        value, site = heapq.heappop(heap)
+        if fills.get(site) != value:  # the entry is out of date
+            continue
+        del fills[site]
+        yield site
+        for other in neighbours[site]:
+            fills[other] = fill(other)
+            heapq.heappush(heap, (fills[other], other))

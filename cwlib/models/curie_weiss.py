@@ -12,7 +12,7 @@ from .mean_field import MeanField
 
 @dataclass(frozen=True)
 class CurieWeiss(MeanField):
-    r"""Spins :math:`\sigma_i = \pm 1` with energy :math:`-M^2/2N`, where :math:`M = \sum_i \sigma_i`.
+    r"""Spins :math:`\sigma_i = \pm 1` with energy :math:`-M^2/2N`, for :math:`M = \sum_i \sigma_i`.
 
     Parameters
     ----------
@@ -34,7 +34,10 @@ class CurieWeiss(MeanField):
 
     @property
     def burn_in(self) -> int:
-        """Sweeps that equilibrate random spins, which relax in about 1 / abs(1 - β), or √n at the transition."""
+        """Sweeps that equilibrate random spins.
+
+        They relax in about 1 / abs(1 - β) sweeps, or √n at the transition.
+        """
         return int(20 + 10 / max(abs(1 - self.beta), self.n**-0.5))
 
     def _energy(self, totals: Floats) -> Floats:
@@ -57,8 +60,9 @@ def spontaneous_magnetization(beta: float) -> float:
         return 0.0
     if beta > 1.01:
         return float(brentq(lambda m: math.tanh(beta * m) - m, 0.1, 1, xtol=1e-16))
-    # artanh(m) / m - 1 as a series in m², which does not cancel just below the transition
-    square = brentq(
-        lambda x: sum(x**k / (2 * k + 1) for k in range(1, 14)) - (beta - 1), 0, 0.04, xtol=1e-300
-    )
-    return math.sqrt(square)
+
+    def residual(square: float) -> float:
+        """artanh(m) / m - β as a series in m², which does not cancel just below the transition."""
+        return sum(square**k / (2 * k + 1) for k in range(1, 14)) - (beta - 1)
+
+    return math.sqrt(brentq(residual, 0, 0.04, xtol=1e-300))

@@ -2,30 +2,35 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Self
+from pathlib import Path
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.sparse import csr_array, issparse
+from scipy.sparse import csr_array, issparse, sparray
 
 from .. import _checks as check
 from .._checks import Floats, Seed, Spins
 from .._compiled import over_rows, over_steps, streams
 from . import _ising_kernels as kernels
-from ._ising_files import read_instance
-from ._ising_torus import Torus, lattice_bonds
+from ._bonds import bond_matrix, lattice_bonds
+from ._ising_files import CONVENTIONS, read_instance
+from ._ising_torus import MAX_DRAWN_SITES, Torus, find_torus
 from ._ising_tree import Tree, to_dimod
-from .table import EnergyTable, graph_table
+
+if TYPE_CHECKING:
+    from dimod import BinaryQuadraticModel
 
 MAX_SITES = 2048**2
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
 class Ising:
-    r"""Spins with energy :math:`-\sum_{i<j} J_{ij} \sigma_i \sigma_j - \sum_i h_i \sigma_i`. Immutable.
+    r"""Spins with energy :math:`-\sum_{i<j} J_{ij} \sigma_i \sigma_j - \sum_i h_i \sigma_i`.
 
-    `couplings` is the symmetric matrix J, dense or sparse, and `fields` one h for each spin, or one for all.
-    Exact answers come by the best route that the couplings allow, or raise :class:`IntractableError` at once.
+    `couplings` is the symmetric matrix J, dense or sparse, and `fields` one h for each spin, or one
+    for all. The model is immutable. Exact answers come by the best route that the couplings allow,
+    or raise :class:`IntractableError` at once.
 
     Examples
     --------
@@ -38,20 +43,23 @@ class Ising:
     _graph: "_Graph"
     _known: dict[str, float]
 
-    def __init__(self, couplings: Any, beta: float, fields: ArrayLike | None = None) -> None:
+    def __init__(
+        self, couplings: ArrayLike | sparray, beta: float, fields: ArrayLike | None = None
+    ) -> None:
         beta = check.real("beta", beta, 0, check.MAX_BETA)
         graph = couplings if isinstance(couplings, _Graph) else _Graph(couplings, fields)
         vars(self).update(n=len(graph.fields), beta=beta, _graph=graph, _known={})
 
     @classmethod
     def square(cls, side: int, beta: float, periodic: bool = True, field: float = 0.0) -> Self:
-        """The ferromagnet with J = 1, where site = row * side + column. A torus of side 2 has double bonds."""
-        side, field = check.integer("side", side, 2, 2048), check.real("field", field, -1e6, 1e6)
-        return cls(
-            _matrix(side**2, lattice_bonds((side, side), check.flag("periodic", periodic)), 1.0),
-            beta,
-            field,
-        )
+        """The ferromagnet with J = 1, where site = row * side + column.
+
+        A torus of side 2 has double bonds.
+        """
+        side = check.integer("side", side, 2, 2048)
+        field = check.real("field", field, -check.MAX_WEIGHT, check.MAX_WEIGHT)
+        ends = lattice_bonds((side, side), check.flag("periodic", periodic))
+        return cls(bond_matrix(side**2, ends, 1.0), beta, field)
 
     @classmethod
     def edwards_anderson(
@@ -64,65 +72,83 @@ class Ising:
         gaussian: bool = True,
         rng: Seed = None,
     ) -> Self:
-        """A glass on the square or cubic lattice, with standard normal couplings, or ±1 if not `gaussian`."""
-        dimension, rng = check.integer("dimension", dimension, 2, 3), check.generator(rng)
+        """A glass on the square or cubic lattice.
+
+        Its couplings are standard normal, or ±1 if not `gaussian`.
+        """
+        dimension = check.integer("dimension", dimension, 2, 3)
         side = check.integer("side", side, 2, int(MAX_SITES ** (1 / dimension)))
         ends = lattice_bonds((side,) * dimension, check.flag("periodic", periodic))
-        normal, gaussian = rng.standard_normal(ends.shape[1]), check.flag("gaussian", gaussian)
-        return cls(_matrix(side**dimension, ends, normal if gaussian else np.sign(normal)), beta)
+        couplings = check.generator(rng).standard_normal(ends.shape[1])
+        if not check.flag("gaussian", gaussian):
+            couplings = np.sign(couplings)
+        return cls(bond_matrix(side**dimension, ends, couplings), beta)
 
     @classmethod
     def sherrington_kirkpatrick(cls, n: int, beta: float, *, rng: Seed = None) -> Self:
         """A glass with a normal coupling of variance 1 / n between every two spins."""
-        n, rng = check.integer("n", n, 2, 4096), check.generator(rng)
-        return cls(
-            _matrix(n, np.triu_indices(n, 1), rng.standard_normal(n * (n - 1) // 2) / np.sqrt(n)),
-            beta,
-        )
+        n = check.integer("n", n, 2, 4096)
+        couplings = check.generator(rng).standard_normal(n * (n - 1) // 2) / np.sqrt(n)
+        return cls(bond_matrix(n, np.triu_indices(n, 1), couplings), beta)
 
     @classmethod
     def read(
         cls,
-        path: Any,
+        path: str | Path,
         beta: float,
         *,
+        convention: str | None = None,
         first: int | None = None,
         n: int | None = None,
         drop_unused: bool = False,
     ) -> Self:
-        """The instance in a text file of lines ``i j J`` and ``i i h``, perhaps after a title and a line ``n m``.
+        """The instance in a file of lines ``i j J`` and ``i i h``.
 
-        Indices count from 0 if 0 occurs and else from 1, unless `first` says which. One that is on no line is a free
-        spin, with a warning if neither `n` nor a header confirms it; `drop_unused` renumbers the others instead.
+        A title and a line ``n m`` may come first. The files of dimod, qbsolv and Matrix Market are
+        known by their headers. The manual's page on models gives each format.
+
+        Parameters
+        ----------
+        convention : {"physics", "dimod", "qubo", "maxcut"}, optional
+            What the values mean. By default the file's header says, and without one they are J and
+            h. A constant in the energy is dropped.
+        first : {0, 1}, optional
+            The first index. By default it is 0 if 0 occurs, and else 1.
+        n : int, optional
+            The number of spins. One that is on no line is free, with a warning if neither `n` nor
+            a header confirms it.
+        drop_unused : bool
+            Keep only the indices that occur, and number them in order.
         """
-        first = None if first is None else check.integer("first", first, 0, 1)
-        n = None if n is None else check.integer("n", n, 2, MAX_SITES)
-        n, (i, j), values = read_instance(path, first, n, check.flag("drop_unused", drop_unused))
-        return cls(
-            _matrix(n, (i, j), values * (i != j)), beta, np.bincount(i, values * (i == j), n)
-        )
+        if not (convention is None or (isinstance(convention, str) and convention in CONVENTIONS)):
+            raise ValueError(f"convention must be one of {CONVENTIONS}, got {convention!r:.80}")
+        if first is not None:
+            first = check.integer("first", first, 0, 1)
+        if n is not None:
+            n = check.integer("n", n, 2, MAX_SITES)
+        drop_unused = check.flag("drop_unused", drop_unused)
+        couplings, fields = read_instance(path, convention, first, n, drop_unused)
+        return cls(couplings, beta, fields)
 
     @classmethod
-    def from_dimod(cls, bqm: Any, beta: float) -> Self:
-        """The model with the Gibbs law of a ``BinaryQuadraticModel``, less the constant in its energy as spins.
+    def from_dimod(cls, bqm: "BinaryQuadraticModel", beta: float) -> Self:
+        """The model with the Gibbs law of `bqm`, less the constant in its energy as spins.
 
         Sites follow the sorted labels, or ``bqm.variables`` if the labels cannot be sorted.
         """
         check.members("bqm", bqm, "change_vartype", "to_numpy_vectors")
-        linear, (*ends, quadratic), _ = bqm.change_vartype("SPIN", inplace=False).to_numpy_vectors(
-            sort_labels=True
-        )
-        return cls(
-            _matrix(len(linear), ends, -quadratic.astype(float)), beta, -linear.astype(float)
-        )
+        as_spins = bqm.change_vartype("SPIN", inplace=False)
+        linear, (rows, columns, quadratic), _ = as_spins.to_numpy_vectors(sort_labels=True)
+        couplings = bond_matrix(len(linear), (rows, columns), -quadratic.astype(float))
+        return cls(couplings, beta, -linear.astype(float))
 
-    def to_dimod(self) -> Any:
-        """The ``BinaryQuadraticModel`` with the same energy, whose biases are -J and -h."""
+    def to_dimod(self) -> "BinaryQuadraticModel":
+        """The model of dimod with the same energy, whose biases are -J and -h."""
         return to_dimod(self._graph.couplings, self._graph.fields)
 
     @property
     def couplings(self) -> csr_array:
-        """A read-only copy of J, as a SciPy sparse array; its ``toarray()`` is the dense matrix."""
+        """A read-only copy of J, as a SciPy sparse array. Its ``toarray()`` is dense."""
         couplings = self._graph.couplings.copy()
         couplings.data.flags.writeable = False
         return couplings
@@ -143,20 +169,27 @@ class Ising:
 
     def energy(self, spins: ArrayLike) -> Floats:
         """The energy of one configuration, or of each row of a population."""
-        spins, graph = check.spins(spins, self.n), self._graph
-        energies = np.zeros(spins.size // self.n)
-        over_rows(
-            kernels.energy, self.n * graph.work, (np.atleast_2d(spins), energies), graph.table
-        )
+        spins = check.spins(spins, self.n)
+        rows = np.atleast_2d(spins)
+        energies = np.zeros(len(rows))
+        over_rows(kernels.energy, self.n * self._graph.work, (rows, energies), self._graph.table)
         return energies if spins.ndim == 2 else energies[0]
 
     def log_partition(self) -> float:
         """The exact log Z."""
-        return self._exact("log_partition") if self.beta else self.n * float(np.log(2))
+        if self.beta == 0:
+            return self.n * float(np.log(2))
+        if "log_partition" not in self._known:
+            self._known["log_partition"] = self._graph.solver.log_partition(self.beta)
+        return self._known["log_partition"]
 
     def mean_energy(self) -> float:
         """The exact mean of the energy."""
-        return self._exact("mean_energy") if self.beta else 0.0
+        if self.beta == 0:
+            return 0.0
+        if "mean_energy" not in self._known:
+            self._known["mean_energy"] = self._graph.solver.mean_energy(self.beta)
+        return self._known["mean_energy"]
 
     def log_prob(self, spins: ArrayLike) -> Floats:
         """The log of the Gibbs probability of one configuration, or of each row."""
@@ -164,43 +197,47 @@ class Ising:
 
     def sample(self, size: int, rng: Seed = None) -> Spins:
         """Exact independent draws: int8 ±1, of shape (size, n)."""
-        size, rng = check.rows("size", size, self.n), check.generator(rng)
+        size = check.rows("size", size, self.n)
+        rng = check.generator(rng)
         if self.beta == 0:
             return 2 * rng.integers(2, size=(size, self.n), dtype=np.int8) - 1
-        return self._graph.solver.sample(self.beta, size, rng)
-
-    def _energy_table(self) -> EnergyTable:
-        return self._graph.energy_table
+        solver = self._graph.solver if self.n <= MAX_DRAWN_SITES else self._graph.tree
+        return solver.sample(self.beta, size, rng)
 
     def local_moves(self, spins: Spins, steps: int, rng: np.random.Generator) -> None:
         """What :func:`metropolis` calls, after checking its arguments.
 
-        In a call of 50 sweeps or more, groups of 64 rows may share their sites, but not their coins, in all but the
-        first and last 3 sweeps. Each row keeps its exact law, and independent rows in equilibrium stay independent.
-        Out of equilibrium, a weak correlation between rows may remain. Shorter calls share nothing.
+        In a call of 50 sweeps or more, groups of 64 rows may share their sites, but not their
+        coins, in all but the first and last 3 sweeps. Each row keeps its exact law, and independent
+        rows in equilibrium stay independent. Out of equilibrium, a weak correlation between rows
+        may remain. Shorter calls share nothing.
         """
-        if spins.shape[1:] != (n := self.n,):
+        n = self.n
+        if spins.shape[1:] != (n,):
             raise ValueError(f"spins must have shape (size, {n}), got {spins.shape}")
-        lanes, work, shared = kernels.LANES, self._graph.work, (self.beta, self._graph.table)
-        if (
-            steps >= 50 * n
-            and 16 < n < 30_000
-            and (cut := len(spins) // lanes * lanes)
-            and spins.flags.c_contiguous
-        ):
-            self.local_moves(
-                spins, 3 * n, rng
-            )  # where coins do not matter, only sites of their own can part two rows
-            groups = spins[:cut].reshape(-1, lanes, n), streams(rng, cut).reshape(-1, lanes)
-            over_steps(kernels.metropolis_in_lanes, steps - 6 * n, lanes * work, groups, *shared)
-            self.local_moves(spins[cut:], steps - 6 * n, rng)
-            steps = 3 * n
-        over_steps(kernels.metropolis, steps, work, (spins, streams(rng, len(spins))), *shared)
+        grouped = len(spins) // kernels.LANES * kernels.LANES
+        lanes_pay = grouped > 0 and steps >= 50 * n and 16 < n < 30_000
+        if lanes_pay and spins.flags.c_contiguous:
+            # Where coins do not matter, only sites of their own can part two rows.
+            self._move_each_row(spins, 3 * n, rng)
+            self._move_in_lanes(spins[:grouped], steps - 6 * n, rng)
+            self._move_each_row(spins[grouped:], steps - 6 * n, rng)
+            self._move_each_row(spins, 3 * n, rng)
+        else:
+            self._move_each_row(spins, steps, rng)
 
-    def _exact(self, name: str) -> float:
-        if name not in self._known:
-            self._known[name] = getattr(self._graph.solver, name)(self.beta)
-        return self._known[name]
+    def _move_each_row(self, spins: Spins, attempts: int, rng: np.random.Generator) -> None:
+        graph = self._graph
+        rows = spins, streams(rng, len(spins))
+        over_steps(kernels.metropolis, attempts, graph.work, rows, self.beta, graph.table)
+
+    def _move_in_lanes(self, spins: Spins, attempts: int, rng: np.random.Generator) -> None:
+        lanes = kernels.LANES
+        groups = spins.reshape(-1, lanes, self.n), streams(rng, len(spins)).reshape(-1, lanes)
+        work = lanes * self._graph.work
+        over_steps(
+            kernels.metropolis_in_lanes, attempts, work, groups, self.beta, self._graph.table
+        )
 
     def __repr__(self) -> str:
         return f"Ising(n={self.n}, bonds={self._graph.couplings.nnz // 2}, beta={self.beta})"
@@ -209,66 +246,55 @@ class Ising:
 class _Graph:
     """Checked private copies of J and h, and what follows from them at every temperature."""
 
-    def __init__(self, couplings: Any, fields: ArrayLike | None) -> None:
-        matrix = (
-            couplings
-            if issparse(couplings)
-            else check.numbers("couplings", couplings, "a matrix of numbers")
-        )
-        if matrix.ndim != 2 or not 2 <= (n := matrix.shape[0]) <= MAX_SITES or matrix.shape[1] != n:
-            raise ValueError(
-                f"couplings must be a square matrix of side 2 to {MAX_SITES}, got shape {matrix.shape}"
-            )
-        if matrix.dtype.kind == "c":
-            raise TypeError("couplings must be real, got complex numbers")
-        matrix = csr_array(matrix.astype(float))
-        values = check.numbers("fields", 0 if fields is None else fields, f"one number or {n}")
-        if values.shape not in ((), (n,)):
-            raise ValueError(f"fields must be one number or {n}, got shape {values.shape}")
-        self.fields = np.full(n, values, dtype=float)
-        for name, array in ("couplings", matrix.data), ("fields", self.fields):
-            if not (largest := np.abs(array).max(initial=0)) <= check.MAX_WEIGHT:
-                raise ValueError(
-                    f"{name} must hold no NaN and lie within ±{check.MAX_WEIGHT:g}, got {largest}"
-                )
-        if matrix.diagonal().any():
-            raise ValueError("couplings must have zeros on the diagonal; pass fields as fields=")
-        if abs(matrix - matrix.T).max() > 1e-12 * abs(matrix).max():
-            raise ValueError("couplings must be symmetric; if J holds each bond once, pass J + J.T")
-        self.couplings = (matrix + matrix.T) / 2
-        self.couplings.sum_duplicates()
-        self.work = (
-            1 + self.couplings.nnz // (8 * n) + min(n // 30_000, 16)
-        )  # a large graph misses the cache
+    def __init__(self, couplings: ArrayLike | sparray, fields: ArrayLike | None) -> None:
+        self.couplings = _checked_couplings(couplings)
+        n = self.couplings.shape[0]
+        self.fields = _checked_fields(fields, n)
+        cache_misses = min(n // 30_000, 16)
+        self.work = 1 + self.couplings.nnz // (8 * n) + cache_misses  # the cost of one attempt
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[type, tuple[csr_array, Floats]]:
         return _Graph, (self.couplings, self.fields)
 
     @cached_property
-    def table(self) -> tuple[Any, ...]:
+    def table(self) -> kernels.BondTable:
         return kernels.bond_table(self.couplings, self.fields)
 
     @cached_property
-    def energy_table(self) -> EnergyTable:
-        return graph_table(self.couplings, self.fields)
+    def solver(self) -> Torus | Tree:
+        return find_torus(self.couplings, self.fields) or self.tree
 
     @cached_property
-    def solver(self) -> Torus | Tree:
-        matrix, n = self.couplings, len(self.fields)
-        if matrix.nnz == 4 * n and matrix.data[0] > 0 and not self.fields.any():
-            columns = int(
-                matrix.indices[2]
-            )  # site 0 of a torus touches 1, columns - 1, columns and n - columns
-            shape, coupling = (n // columns, columns), float(matrix.data[0])
-            if (
-                min(shape) > 2
-                and not (matrix != _matrix(n, lattice_bonds(shape, True), coupling)).nnz
-            ):
-                return Torus(*shape, coupling)
-        return Tree(matrix, self.fields)
+    def tree(self) -> Tree:
+        return Tree(self.couplings, self.fields)
 
 
-def _matrix(n: int, ends: Any, values: ArrayLike) -> csr_array:
-    """The symmetric matrix of bonds that are each listed once."""
-    half = csr_array((np.broadcast_to(values, len(ends[0])), tuple(ends)), shape=(n, n))
-    return half + half.T
+def _checked_couplings(couplings: ArrayLike | sparray) -> csr_array:
+    given: csr_array = couplings
+    if not issparse(given):
+        given = check.numbers("couplings", given, "a matrix of numbers")
+    is_square = given.ndim == 2 and given.shape[0] == given.shape[1]
+    if not (is_square and 2 <= given.shape[0] <= MAX_SITES):
+        raise ValueError(
+            f"couplings must be a square matrix of side 2 to {MAX_SITES}, got shape {given.shape}"
+        )
+    if given.dtype.kind == "c":
+        raise TypeError("couplings must be real, got complex numbers")
+    matrix = csr_array(given.astype(float))
+    check.bounded("couplings", matrix.data)
+    if matrix.diagonal().any():
+        raise ValueError("couplings must have zeros on the diagonal; pass fields as fields=")
+    if abs(matrix - matrix.T).max() > 1e-12 * abs(matrix).max():
+        raise ValueError("couplings must be symmetric; if J holds each bond once, pass J + J.T")
+    matrix = (matrix + matrix.T) / 2
+    matrix.sum_duplicates()
+    return matrix
+
+
+def _checked_fields(fields: ArrayLike | None, n: int) -> Floats:
+    given = check.numbers("fields", 0 if fields is None else fields, f"one number or {n}")
+    if given.shape not in ((), (n,)):
+        raise ValueError(f"fields must be one number or {n}, got shape {given.shape}")
+    values = np.full(n, given, dtype=float)
+    check.bounded("fields", values)
+    return values

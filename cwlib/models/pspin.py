@@ -13,7 +13,8 @@ from .mean_field import MeanField
 class PSpin(MeanField):
     r"""Spins with energy :math:`-N (m^p / p + h m)`. It has the methods of :class:`CurieWeiss`.
 
-    With `p` = 2 and no field it is that model. With `p` = 3, m jumps from 0 to 0.95 at :math:`\beta = 2.016`.
+    With `p` = 2 and no field it is that model. With `p` = 3, m jumps from 0 to 0.95 at
+    :math:`\beta = 2.016`.
 
     Parameters
     ----------
@@ -46,7 +47,8 @@ class PSpin(MeanField):
         return -self.n * (totals / self.n) ** self.p / self.p - self.field * totals
 
     def _flip_energy(self, totals: Floats) -> Floats:
-        old, new = totals / self.n, (totals + 2) / self.n
-        return -2 * (
-            np.mean([old**k * new ** (self.p - 1 - k) for k in range(self.p)], axis=0) + self.field
-        )
+        old = totals / self.n
+        new = (totals + 2) / self.n
+        # new^p - old^p is (new - old) times the sum of these terms.
+        terms = [old**k * new ** (self.p - 1 - k) for k in range(self.p)]
+        return -2 * (np.mean(terms, axis=0) + self.field)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._checks import Floats
-from .._text import read_text
+from .._text import read_lines, to_number
 
 _WORDS = {"true": "1", "false": "0"}
 
@@ -28,7 +28,7 @@ def read_arrays(path: Path, name: str, load_tensors: Callable[[Path], Any]) -> d
                 "it is a pickle, which could run code. Save the samples with numpy.save"
             )
         else:
-            content = _table(read_text(path))
+            content = _table(path)
     except Exception as error:  # a damaged file can raise nearly anything in these readers
         raise ValueError(f"cannot read {path}: {error}") from None
     arrays = dict(content) if isinstance(content, Mapping) else {name: content}
@@ -44,19 +44,15 @@ def read_arrays(path: Path, name: str, load_tensors: Callable[[Path], Any]) -> d
     return arrays
 
 
-def _table(text: str) -> Floats:
+def _table(path: Path) -> Floats:
     """A row of numbers for each line. Titles and column names may come first."""
     rows: list[list[float]] = []
-    for number, line in enumerate(text.replace("\u2212", "-").lower().splitlines(), start=1):
-        line = re.split(r"#(?!n/a|[\w/]+[!?])", line)[
-            0
-        ]  # a comment, but not a spreadsheet's #N/A or #DIV/0!
-        cells = re.findall(
-            r"[^\s,;\"'\[\]]+", line.replace(",", ".") if re.search(r"\d[;\t]", line) else line
-        )
+    for line in read_lines(path):
+        number = line.number
+        cells = [cell.lower() for cell in line.cells]
         if len(cells) == 1 and re.fullmatch(r"[01]{4,}|[+-]{2,}", cells[0]):
             cells = [{"+": "1", "-": "-1"}.get(letter, letter) for letter in cells[0]]
-        values = [_number(_WORDS.get(cell, cell)) for cell in cells]
+        values = [to_number(_WORDS.get(cell, cell)) for cell in cells]
         is_heading = (
             2 * values.count(None) >= len(values)
             or len(values) > 2
@@ -74,10 +70,3 @@ def _table(text: str) -> Floats:
     if not rows:
         raise ValueError("it holds no rows of numbers")
     return np.array(rows)
-
-
-def _number(cell: str) -> float | None:
-    try:
-        return float(cell)
-    except ValueError:
-        return None

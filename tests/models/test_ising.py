@@ -93,6 +93,59 @@ def test_near_tori_are_not_taken_for_tori():
     assert_enumerated(cw.Ising(np.zeros((3, 3)), 0.5), np.zeros(8))
 
 
+def test_a_random_graph_with_as_many_bonds_as_a_torus_is_solved():
+    """Site 0 has from none to five bonds, and the search for a torus starts there."""
+    rng = np.random.default_rng(0)
+    others = np.array(np.triu_indices(9, 1)) + 1
+    for degree in range(6):
+        for _ in range(8):
+            half = np.zeros((10, 10))
+            half[0, 1 : 1 + degree] = 1
+            half[tuple(rng.permutation(others, axis=1)[:, : 20 - degree])] = 1
+            assert_enumerated(cw.Ising(half + half.T, 0.5), all_energies(half + half.T))
+
+
+def flipped(couplings, seed):
+    signs = np.random.default_rng(seed).choice([-1, 1], len(couplings))
+    return couplings * np.outer(signs, signs)
+
+
+@pytest.mark.parametrize(
+    "couplings", [-torus(4, 4), flipped(torus(3, 3), 0), flipped(0.6 * torus(3, 4), 1)]
+)
+def test_a_torus_with_some_spins_flipped_has_kaufmans_answer_and_exact_draws(couplings):
+    model = cw.Ising(couplings, 0.4)
+    energies = all_energies(couplings)
+    assert isinstance(model._graph.solver, _ising_torus.Torus)
+    assert_enumerated(model, energies)
+    law = softmax(-0.4 * energies)
+    assert follows(model.sample(20_000, rng=0), law)
+    assert not follows(cw.Ising(abs(couplings), 0.4).sample(20_000, rng=0), law)
+
+
+def test_a_large_antiferromagnet_is_solved():
+    model = cw.Ising(-cw.Ising.square(24, 1).couplings, 0.5)
+    assert model.log_partition() == cw.Ising.square(24, 0.5).log_partition()
+    assert agrees(model.energy(model.sample(100, rng=0)), model.mean_energy())
+
+
+def test_a_frustrated_torus_is_not_taken_for_a_ferromagnet():
+    one_bond = torus(3, 4)
+    one_bond[5, 6] = one_bond[6, 5] = -1
+    seam = torus(3, 4)  # antiperiodic: no plaquette is frustrated, but each loop around is
+    seam[[0, 4, 8], [3, 7, 11]] = seam[[3, 7, 11], [0, 4, 8]] = -1
+    for couplings in one_bond, seam, -torus(3, 4), -torus(4, 3):
+        couplings = flipped(couplings, 0)
+        assert_enumerated(cw.Ising(couplings, 0.5), all_energies(couplings))
+
+
+def test_a_narrow_torus_too_long_for_draws_from_the_past_gets_them_from_the_tree(monkeypatch):
+    monkeypatch.setattr("cwlib.models.ising.MAX_DRAWN_SITES", 8)
+    monkeypatch.delattr(_ising_torus.Torus, "sample")
+    law = softmax(-0.3 * all_energies(torus(3, 3)))
+    assert follows(cw.Ising.square(3, 0.3).sample(20_000, rng=0), law)
+
+
 def test_published_values_of_the_critical_torus():
     """From github.com/todo-group/exact."""
     for model in cw.Ising.square(16, CRITICAL), cw.Ising(torus(16, 16), CRITICAL):
@@ -149,7 +202,7 @@ def test_the_tree_agrees_with_kaufman_on_a_shuffled_torus(beta):
 
 
 def test_a_narrow_graph_with_hubs_is_solved():
-    """Two hubs and 60 paths of two spins between them, where only the search for least fill finds an order."""
+    """Two hubs and 60 paths of two spins between them: only least fill finds an order."""
     half = np.zeros((122, 122))
     half[0, 2:62] = half[1, 62:] = half[np.arange(2, 62), np.arange(62, 122)] = 1
     paths = 4 * np.cosh(0.4) ** 3 * (1 + np.array([1, -1]) * np.tanh(0.4) ** 3)
@@ -158,7 +211,14 @@ def test_a_narrow_graph_with_hubs_is_solved():
     )
 
 
-def test_a_long_chain_is_solved_in_another_process():
+def test_a_long_chain_is_solved_in_another_process_whatever_the_folder_holds(tmp_path, monkeypatch):
+    import dwave.samplers  # noqa: F401 (this process has its modules before it meets the folder)
+
+    for name in "logging", "pickle", "numpy", "dimod", "cwlib", "sitecustomize":
+        (tmp_path / f"{name}.py").write_text("raise SystemExit('a file of the reader')")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "path", ["", *sys.path])
+    monkeypatch.setenv("PYTHONPATH", ".")
     bonds = np.random.default_rng(0).normal(size=1500)
     model = cw.Ising(sparse.diags([bonds, bonds], [1, -1]), 0.7)
     assert model.log_partition() == pytest.approx(
@@ -335,5 +395,6 @@ def test_bad_arguments_are_named(arguments, message):
 
 
 def test_dwave_is_loaded_only_when_needed():
-    code = "import sys, cwlib; cwlib.Ising.square(4, 1).log_partition(); assert 'dimod' not in sys.modules"
+    code = "import sys, cwlib; cwlib.Ising.square(4, 1).log_partition(); "
+    code += "assert 'dimod' not in sys.modules"
     subprocess.run([sys.executable, "-c", code], check=True)

@@ -111,9 +111,7 @@ def test_options_settle_what_a_file_leaves_open(read):
     gaps = "0 10 1.5\n20 0 -2\n10 10 -0.5\n10 20 0.25"
     with pytest.warns(UserWarning, match="18 of 21 spins"):
         assert read(gaps).n == 21
-    with pytest.warns(
-        UserWarning, match="2 of 4 spins"
-    ):  # without a 0 the count starts at 1, not at the least index
+    with pytest.warns(UserWarning, match="2 of 4 spins"):  # from 1, not from the least index
         assert read("3 4 5").couplings[2, 3] == 5
     assert read(gaps, n=30).n == read("30 3\n" + gaps).n == 30
     assert is_the_instance(read(gaps.replace("20", "99999999999"), drop_unused=True))

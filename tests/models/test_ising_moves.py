@@ -35,24 +35,18 @@ def test_the_law_after_a_few_steps_is_that_of_the_transition_matrix(steps):
 def test_an_error_of_half_a_percent_in_beta_shows(n):
     """Rows start in equilibrium and must stay there for ten sweeps."""
     if n:  # a mean-field ferromagnet in a field, with the signs of some spins reversed
-        exact, signs = (
-            cw.PSpin(n, 1.3, p=2, field=0.05),
-            np.random.default_rng(0).choice([-1, 1], n),
-        )
+        exact = cw.PSpin(n, 1.3, p=2, field=0.05)
+        signs = np.random.default_rng(0).choice([-1, 1], n)
         model = cw.Ising((np.outer(signs, signs) - np.eye(n)) / n, 1.3, 0.05 * signs)
         start, offset = exact.sample(draws_for_half_a_percent(exact), rng=0) * signs, -0.5
     else:
         model = exact = cw.Ising.square(6, 0.4, field=0.05)
         start, offset = exact.sample(draws_for_half_a_percent(exact), rng=0), 0
     assert bool(len(model._graph.table[-1])) == (n == 40)
-    if (
-        n == 18
-    ):  # called directly, as the last sweeps of cw.metropolis are made row by row and would hide an error
+    if n == 18:  # the last sweeps of cw.metropolis are made row by row, and would hide an error
         start = start[: len(start) // LANES * LANES].astype(np.int8)
-        spins, streams = (
-            start.copy(),
-            _compiled.streams(np.random.default_rng(1), len(start)).reshape(-1, LANES),
-        )
+        spins = start.copy()
+        streams = _compiled.streams(np.random.default_rng(1), len(start)).reshape(-1, LANES)
         metropolis_in_lanes(
             spins.reshape(-1, LANES, n), streams, 0, 10 * n, model.beta, model._graph.table
         )
@@ -67,7 +61,7 @@ def test_an_error_of_half_a_percent_in_beta_shows(n):
 
 @pytest.mark.parametrize("sweeps", [49, 50])
 def test_rare_flips_come_at_the_right_rate(sweeps):
-    """The chance lies inside the first bin of the coin, and the count of flips tells the number of attempts."""
+    """The chance lies inside the coin's first bin, and the flips tell the number of attempts."""
     n, chance = 20, 5e-4
     frozen = cw.Ising(np.kron(np.eye(10), [[0, 1e6], [1e6, 0]]), 30)
     assert (cw.metropolis(frozen, np.ones((640, n)), sweeps * n, rng=0) == 1).all()
@@ -83,7 +77,7 @@ def test_rare_flips_come_at_the_right_rate(sweeps):
 
 @pytest.mark.parametrize("steps", [0, 1, 256, 257, 2000, 2001])
 def test_every_row_makes_exactly_the_steps_asked_for(steps, monkeypatch):
-    """Every attempt flips a spin at β = 0, so the product of the spins is the parity of their number."""
+    """Every attempt flips a spin at β = 0, so the spins' product is the parity of their number."""
     model = cw.Ising.edwards_anderson(3, 0, dimension=3, rng=0)
     spins = cw.metropolis(model, np.ones((70, 27)), steps, rng=0)
     assert (spins.prod(axis=1) == (-1) ** steps).all()
