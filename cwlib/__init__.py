@@ -8,7 +8,7 @@ import lazy_loader
 
 from . import _released
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 _lookup, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
 __getattr__ = _released.install(_lookup)

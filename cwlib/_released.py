@@ -10,7 +10,7 @@ from typing import Any
 # Each released module, and the modules that hold its names today
 MOVED = {
     "cwlib._prefixes": ["theory._prefixes"],
-    "cwlib.annealing": ["samplers.runs", "samplers.annealing"],
+    "cwlib.annealing": ["samplers.starts", "samplers.annealing"],
     "cwlib.book.cli": ["cli"],
     "cwlib.chains": ["theory.chains"],
     "cwlib.made": ["theory.made"],
@@ -21,6 +21,7 @@ MOVED = {
     "cwlib.samplers.dense": ["networks.dense"],
     "cwlib.samplers.outside": ["networks.outside"],
     "cwlib.samplers.proposals": ["networks.proposals"],
+    "cwlib.samplers.runs": ["samplers.runs", "samplers.starts"],
     "cwlib.scoring": ["scoring.proposal"],
     "cwlib.theory.training": ["theory.training", "networks.shallow"],
     "cwlib.training": ["theory.training", "networks.shallow"],

@@ -1,10 +1,8 @@
 """Global Annealing: cool a population with the help of a network that learns from it."""
 
 import time
-import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,55 +10,159 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _checks as check
 from .._checks import Floats, Seed, Spins
-from ..models.base import Model, energies, is_symmetric
+from ..models.base import Model, energies, is_mean_field, is_symmetric
 from ..networks._diagnosis import verify
 from ..networks.dense import DenseNetwork
-from ..networks.proposals import (
-    CollapseWarning,
-    Network,
-    draw,
-    fit,
-    importance_summary,
-    log_prob,
-    require_methods,
-)
+from ..networks.proposals import Network, draw, fit, importance_summary, log_prob, require_methods
 from ..networks.shallow import ShallowNetwork
-from . import runs
+from . import starts
+from .driver import Sampler, Step, drive
 from .moves import global_move, metropolis
+from .runs import TOO_RARE, Run, observe, where
+from .sweeps import Move, check_move, make_move, sweep
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class AnnealingRun:
-    """What :func:`global_annealing` returns. Every array but `spins` has one entry or row per temperature."""
+class AnnealingRun(Run):
+    """The :class:`Run` of :func:`global_annealing`. Its arrays have one entry per temperature."""
 
-    spins: Spins  #: The population at ``betas[-1]``.
+    spins: Spins
     network: Network  #: The network, fitted to `spins`.
-    interrupted: bool  #: Whether the run was stopped before its last temperature.
-    betas: Floats  #: The inverse temperatures that were completed.
-    acceptance: Floats  #: The share of global moves accepted.
-    energy: Floats  #: The mean energy per spin.
+    interrupted: bool
+    betas: Floats
+    acceptance: Floats  #: The fraction of global moves accepted.
+    energy: Floats
     magnetization: Floats  #: The mean of m.
     abs_magnetization: Floats  #: The mean of the absolute value of m.
     histogram: NDArray[np.int64]  #: How many configurations have 0, 1, … n up spins.
-    log_partition: Floats  #: log Z, from importance weights of fresh draws of the fitted network.
-    log_partition_error: (
-        Floats  #: Its standard error, to be trusted while the effective sample size is large.
-    )
-    effective_sample_size: Floats  #: How many exact draws those weighted draws are worth.
-    training_steps: NDArray[
-        np.int64
-    ]  #: Steps that ``network.fit`` reported, or 0 if it reported none.
+    log_partition: Floats  #: From the importance ratios of fresh draws of the fitted network.
+    log_partition_error: Floats  #: To be trusted while the effective sample size is large.
+    effective_sample_size: Floats  #: How many exact draws those fresh draws are worth.
+    training_steps: NDArray[np.int64]  #: Steps that ``network.fit`` reported, or 0.
     training_seconds: Floats  #: Time spent in ``network.fit``.
-    # A run that version 0.1 stored has None for these.
-    missed_share: Any = (
-        None  #: The share of the population that outweighs every one of those draws.
-    )
-    #: Passes over one configuration, in all: each sweep, global move and fresh draw counts 1, and a training step
-    #: counts the rows that it reads, which are all of them unless the network has a `batch_size`.
+    # A run that version 0.1 stored has None for the next three.
+    #: The fraction of the population whose importance ratio exceeds that of every fresh draw.
+    missed_share: Any = None
     cost: Any = None
-    seconds: Any = None  #: The time that the whole run took.
+    seconds: Any = None
+    model: Any = None
+    notes: tuple[str, ...] = ()
 
-    __repr__ = runs.summary
+    def diagnose(self) -> Iterator[str]:
+        size = len(self.spins)
+        advice = "Space the betas more closely, or take a better network"
+        yield from where(
+            self.acceptance < TOO_RARE,
+            self.betas,
+            "acceptance collapsed",
+            f"the population may be out of equilibrium. {advice}",
+        )
+        # The effective size cannot fall below one draw, so in a small population that is too few.
+        few = self.effective_sample_size < max(TOO_RARE * size, 1.5)
+        yield from where(
+            few,
+            self.betas,
+            "effective sample size collapsed",
+            f"log Z and its error bar are unreliable. {advice}",
+        )
+        if self.missed_share is not None:
+            lost = self.missed_share > 0.01 + 4 * self.log_partition_error + 10 / size
+            yield from where(
+                lost & ~few,
+                self.betas,
+                "the network lost a state",
+                f"log Z is too low by more than its error bar. {advice}",
+            )
+
+    def diagnostics(self) -> dict[str, tuple[Floats, Floats]]:
+        return {
+            "acceptance": (self.betas, self.acceptance),
+            "effective size": (self.betas, self.effective_sample_size / len(self.spins)),
+        }
+
+
+@dataclass(frozen=True)
+class _State:
+    spins: Spins
+    network: Network  # the one thing that a step changes in place, as readers expect of their own
+
+
+@dataclass
+class GlobalAnnealing(Sampler[_State, AnnealingRun]):
+    models: list[Model]
+    population: int | None
+    global_steps: int
+    local_steps: int  # attempts at random sites, as in the paper
+    sweeps: int
+    move: Move | None
+    network: Network | None
+
+    state_type = _State
+    run_type = AnnealingRun
+    unit = "temperature"
+
+    def __post_init__(self) -> None:
+        self.model = self.models[0]
+        self.steps = len(self.models)
+        self._first_fit = _Fit()
+
+    def step(self, state: _State, steps: range, rng: np.random.Generator) -> Step[_State]:
+        model = self.models[steps.start]
+        spins = state.spins
+        acceptance = 0.0
+        for _ in range(self.global_steps):
+            spins, accepted = global_move(model, spins, state.network, rng)
+            acceptance += accepted.mean() / self.global_steps
+            spins = self._move_locally(model, spins, rng)
+
+        training = _timed_fit(state.network, spins, rng)
+        if steps.start == 0:
+            training += self._first_fit
+
+        record = observe(model, spins, energies(model, spins))
+        record |= _estimate_log_partition(model, spins, state.network, rng)
+        record["acceptance"] = [acceptance]
+        record["training_steps"] = [training.steps]
+        record["training_seconds"] = [training.seconds]
+        cost = len(spins) * (self.global_steps * self._passes_per_move() + 1) + training.cost
+        return Step(_State(spins, state.network), cost, record)
+
+    def _move_locally(self, model: Model, spins: Spins, rng: np.random.Generator) -> Spins:
+        if self.local_steps:
+            spins = metropolis(model, spins, self.local_steps, rng)
+        for _ in range(self.sweeps):
+            spins, _ = sweep(model, spins, 1, rng)
+            if self.move:
+                spins = make_move(self.move, model, spins, rng)
+        if self.move and not self.sweeps:
+            spins = make_move(self.move, model, spins, rng)
+        return spins
+
+    def _passes_per_move(self) -> float:
+        own_moves = max(self.sweeps, 1) if self.move else 0
+        return 1 + self.local_steps / self.model.n + self.sweeps + own_moves
+
+    def start(self, initial: ArrayLike | None, rng: np.random.Generator) -> Step[_State]:
+        network = _default_network(self.model) if self.network is None else self.network
+        start = starts.first_population(self.model, self.population, initial, rng)
+        self._first_fit = _timed_fit(network, start.spins, rng)
+        state = _State(start.spins, network)
+        self.finish(state)  # a bug in the network should stop the run now
+        return Step(state, start.cost, notes=start.notes)
+
+    def resume(self, run: AnnealingRun, rng: np.random.Generator) -> Step[_State]:
+        spins = starts.continued_spins(run, self.model, self.population)
+        network = run.network if self.network is None else self.network
+        if network is not run.network:
+            self._first_fit = _timed_fit(network, spins, rng)
+        state = _State(spins, network)
+        self.finish(state)
+        return Step(state)
+
+    def finish(self, state: _State) -> tuple[str, ...]:
+        if check.is_ours(state.network):
+            return ()
+        return tuple(verify(state.network, self.model.n, max(1000, len(state.spins) // 5)))
 
 
 def global_annealing(
@@ -70,8 +172,11 @@ def global_annealing(
     population: int | None = None,
     global_steps: int = 5,
     local_steps: int | None = None,
+    sweeps: int | None = None,
+    move: Move | None = None,
     network: Network | None = None,
     initial: ArrayLike | AnnealingRun | None = None,
+    budget: float | None = None,
     progress: bool = True,
     callback: Callable[[AnnealingRun], object] | None = None,
     rng: Seed = None,
@@ -79,41 +184,54 @@ def global_annealing(
 ) -> AnnealingRun:
     """Cool a population through `betas`, as in the paper's Algorithm 1.
 
-    The network is first fitted to the starting population. Then at each temperature, the first included, the
-    population makes its moves, the network is refitted to it, and fresh draws of the network estimate log Z.
-    An interrupt (Ctrl-C) returns the temperatures completed so far.
+    The network is first fitted to the starting population. Then at each temperature, the first
+    included, the population makes its moves, the network is refitted to it, and fresh draws of the
+    network estimate log Z. An interrupt (Ctrl-C) returns the temperatures completed so far.
 
-    **No error bar or warning can see a state that neither the population nor the network has met.** Past a
-    first-order transition, log Z can be wrong by tens. Compare with a run from another `initial`, such as all up.
+    **No error bar or warning can see a state that neither the population nor the network has
+    met.** Past a first-order transition, log Z can be wrong by tens. Compare with a run from
+    another `initial`, or with :func:`multicanonical`.
 
     Parameters
     ----------
     model : Model or int
-        Its own beta is ignored. A number, which may also be passed as `n`, means that many Curie-Weiss spins.
+        Its own beta is ignored. A number, which may also be passed as `n`, means that many
+        Curie-Weiss spins.
     betas : array
         Inverse temperatures that never decrease, for example from :func:`annealing_schedule`.
     population : int, optional
         Number of configurations: by default those of `initial`, or 10 000.
     global_steps, local_steps : int
-        Global moves at each temperature, and Metropolis steps after each of them: by default n, one sweep.
+        Global moves at each temperature, and attempts at random sites after each: by default n.
+    sweeps : int, optional
+        In place of `local_steps`, sweeps as the other samplers make them, with the sites in order.
+    move : function, optional
+        A move of your own, ``move(model, spins, rng)``, which returns new spins and keeps the
+        Gibbs law. It follows each sweep, or the `local_steps`.
     network : Network, optional
-        It is trained in place, and checked as by :func:`score`. The default is a :class:`ShallowNetwork` for a
-        mean-field model and a :class:`DenseNetwork` for any other, with biases unless the model is symmetric.
+        It is trained in place. If it is yours, it is checked as by :func:`score`. The default is
+        a :class:`ShallowNetwork` for a mean-field model and a :class:`DenseNetwork` for any other,
+        with biases unless the model is symmetric.
     initial : array of spins or AnnealingRun, optional
-        The population at ``betas[0]``, which by default Metropolis makes. Or a run to continue through `betas`:
-        with the generator that it used, the result is that of a run made in one piece. Its network trains on, in place.
+        The population at ``betas[0]``, which by default Metropolis makes. Or a run of this model to
+        continue through `betas`: with the generator that it used, the result is that of a run made
+        in one piece. Its network trains on, in place.
+    budget : float, optional
+        Stop as soon as this call has cost that many passes.
     progress : bool
         Show a progress bar in a terminal or a notebook.
     callback : function, optional
-        Called after each temperature with the run so far, which it may pickle. It stops the run by returning True.
+        Called after each temperature with the run so far, which it may keep or pickle. It stops
+        the run by returning True. The long arrays of that run are read-only.
     rng : seed or numpy.random.Generator, optional
         The source of all randomness.
 
     Warns
     -----
     CollapseWarning
-        If Metropolis cannot equilibrate the start, if the acceptance or the effective sample size per draw falls
-        below 2%, or if the network misses part of the population or, in a symmetric model, of its mirror image.
+        If Metropolis cannot equilibrate the start, if the acceptance or the effective sample size
+        per draw falls below 2%, or if the network misses part of the population or, in a symmetric
+        model, of its mirror image. The run keeps these words as its `problems`.
 
     Examples
     --------
@@ -125,97 +243,69 @@ def global_annealing(
         raise TypeError(
             "global_annealing needs a model, or a number of Curie-Weiss spins n, and not both"
         )
-    started, models, rng = (
-        time.perf_counter(),
-        runs.ladder(n if model is None else model, betas),
-        check.generator(rng),
+    if sweeps is not None and local_steps is not None:
+        raise TypeError("global_annealing takes sweeps or local_steps, and not both")
+    models = starts.models_at(n if model is None else model, betas)
+    if local_steps is None:
+        local_steps = models[0].n if sweeps is None else 0
+    if network is not None:
+        require_methods("network", network, "fit")
+    check_move(move)
+    sampler = GlobalAnnealing(
+        models,
+        population,
+        check.integer("global_steps", global_steps, 1, 10**9),
+        check.integer("local_steps", local_steps, 0, 10**12),
+        0 if sweeps is None else check.integer("sweeps", sweeps, 0, 10**7),
+        move,
+        network,
     )
-    n, earlier = models[0].n, runs.earlier(initial, AnnealingRun)
-    global_steps = check.integer("global_steps", global_steps, 1, 10**9)
-    local_steps = n if local_steps is None else check.integer("local_steps", local_steps, 0, 10**12)
-    trusted = network is None and earlier is None
-    if network is None:
-        kind = ShallowNetwork if hasattr(models[0], "magnetization_pmf") else DenseNetwork
-        network = earlier.network if earlier else kind(n, biases=not is_symmetric(models[0]))
-    require_methods("network", network, "fit")
-    spins, cost = runs.start(models[0], population, initial, rng)
-    size, batch = len(spins), min(len(spins), getattr(network, "batch_size", None) or len(spins))
-    examine = partial(verify, network, n, max(1000, size // 5))
-    records: list[dict[str, Any]] = []
-
-    def result(count: int, spins: Spins, cost: float, now: float) -> AnnealingRun:
-        shared = runs.totals(earlier, records[:count], len(models), spins, cost, now - started)
-        return AnnealingRun(network=network, **shared)
-
-    def stages(spins: Spins, cost: float) -> Iterator[Callable[[], AnnealingRun]]:
-        training = (
-            np.zeros(2)
-            if earlier and earlier.network is network
-            else _timed_fit(network, spins, rng)
-        )
-        if not trusted:
-            examine()
-        for model in models:
-            acceptance = 0.0
-            for _ in range(global_steps):
-                spins, accepted = global_move(model, spins, network, rng)
-                spins = metropolis(model, spins, local_steps, rng)
-                acceptance += accepted.mean() / global_steps
-            steps, seconds = _timed_fit(network, spins, rng) + (0 if records else training)
-            cost += size * (global_steps * (1 + local_steps / n) + 1) + steps * batch
-            record = {
-                "acceptance": acceptance,
-                "training_steps": int(steps),
-                "training_seconds": seconds,
-            }
-            records.append(record | runs.observe(model, spins) | _weigh(model, spins, network, rng))
-            yield partial(result, len(records), spins, cost, time.perf_counter())
-
-    run = runs.drive(stages(spins, cost), len(models), "temperature", progress, callback)
-    for doubt in [] if trusted else examine():
-        warnings.warn(doubt, CollapseWarning, stacklevel=2)
-    # The effective size cannot fall below one draw, so in a small population that is collapse too.
-    few = run.effective_sample_size < max(runs.COLLAPSED * size, 1.5)
-    lost = (run.missed_share > 0.01 + 4 * run.log_partition_error + 10 / size) & ~few
-    for failed, symptom, consequence in (
-        (
-            run.acceptance < runs.COLLAPSED,
-            "acceptance collapsed",
-            "the population may be out of equilibrium",
-        ),
-        (few, "effective sample size collapsed", "log Z and its error bar are unreliable"),
-        (lost, "the network lost a state", "log Z is too low by more than its error bar"),
-    ):
-        runs.warn_where(
-            failed,
-            run.betas,
-            symptom,
-            f"{consequence}. Take smaller steps in beta, or a better network",
-        )
-    return run
+    return drive(
+        sampler, initial=initial, budget=budget, progress=progress, callback=callback, rng=rng
+    )
 
 
-def _timed_fit(network: Network, spins: Spins, rng: np.random.Generator) -> Floats:
+def _default_network(model: Model) -> Network:
+    biases = not is_symmetric(model)
+    if is_mean_field(model):
+        return ShallowNetwork(model.n, biases=biases)
+    return DenseNetwork(model.n, biases=biases)
+
+
+@dataclass(frozen=True)
+class _Fit:
+    steps: int = 0
+    cost: float = 0
+    seconds: float = 0
+
+    def __add__(self, other: "_Fit") -> "_Fit":
+        return _Fit(self.steps + other.steps, self.cost + other.cost, self.seconds + other.seconds)
+
+
+def _timed_fit(network: Network, spins: Spins, rng: np.random.Generator) -> _Fit:
     started = time.perf_counter()
-    return np.array([fit(network, spins, rng), time.perf_counter() - started])
+    steps = fit(network, spins, rng)
+    rows_per_step = min(len(spins), getattr(network, "batch_size", None) or len(spins))
+    return _Fit(steps, steps * rows_per_step, time.perf_counter() - started)
 
 
-def _weigh(
+def _estimate_log_partition(
     model: Model, spins: Spins, network: Network, rng: np.random.Generator
-) -> dict[str, float]:
-    fresh, log_proposal = draw(network, len(spins), model.n, rng)
-    log_weights = -model.beta * energies(model, fresh) - log_proposal
-    log_partition, error, efficiency = importance_summary(log_weights)
-    # Whatever part of the Gibbs law outweighs all the draws is missing from their mean, and from its error.
-    witnesses = spins[:: len(spins) // 1000 or 1].copy()
-    witnesses[::2] *= -1 if is_symmetric(model) else 1
-    heavier = (
-        -model.beta * energies(model, witnesses) - log_prob(network, witnesses)
-        > log_weights.max() + 0.01
-    )
+) -> dict[str, list[float]]:
+    """Z is the mean importance ratio exp(-β E) / q of fresh draws."""
+    fresh, log_q = draw(network, len(spins), model.n, rng)
+    log_ratios = -model.beta * energies(model, fresh) - log_q
+    log_partition, error, efficiency = importance_summary(log_ratios)
+
+    # Any part of the Gibbs law with larger ratios than all the draws is missing from their mean,
+    # and from its error bar. The population shows how large that part is.
+    probes = spins[:: len(spins) // 1000 or 1].copy()
+    if is_symmetric(model):
+        probes[::2] *= -1
+    probe_ratios = -model.beta * energies(model, probes) - log_prob(network, probes)
     return {
-        "log_partition": log_partition,
-        "log_partition_error": error,
-        "effective_sample_size": efficiency * len(spins),
-        "missed_share": heavier.mean(),
+        "log_partition": [log_partition],
+        "log_partition_error": [error],
+        "effective_sample_size": [efficiency * len(spins)],
+        "missed_share": [np.mean(probe_ratios > log_ratios.max() + 0.01)],
     }

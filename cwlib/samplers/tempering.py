@@ -1,176 +1,278 @@
 """Parallel tempering (Hukushima and Nemoto, J. Phys. Soc. Jpn. 65, 1604, 1996)."""
 
-import time
-import warnings
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from functools import partial
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from .. import _checks as check
 from .._checks import Floats, Seed, Spins
-from ..models.base import Model, energies
-from ..models.curie_weiss import CurieWeiss
-from ..networks.proposals import CollapseWarning
-from . import runs
-from .moves import move_in_place
+from ..models.base import Model, require_model, total_spin
+from . import starts
+from ._ladders import Counts, Ladders, Trace, run_compiled, run_in_python
+from .driver import Sampler, Step, drive
+from .houdayer import as_clusters
+from .sweeps import Move, check_move, compiled_table, sweep_work
+from .tempering_run import TemperingRun
+
+_WORK_AT_ONCE = 10**7  # spin updates between two chances to interrupt
+_ENERGIES_KEPT = 2**20  # beyond this many, ever fewer sweeps have their energies recorded
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class TemperingRun:
-    """What :func:`parallel_tempering` returns. Fields without a description are as in :class:`AnnealingRun`."""
-
-    spins: Spins  #: The coldest configuration of each ladder. They are independent.
-    interrupted: bool
+@dataclass(frozen=True)
+class _State:
     betas: Floats
-    ladders: Spins  #: All configurations, of shape (temperatures, population, n).
-    energy: Floats  #: The mean energy per spin at the coldest temperature, after each sweep.
-    magnetization: Floats  #: Likewise, the mean of m.
-    swap_rates: Floats  #: The share of swaps accepted between each temperature and the next.
-    #: For each of `ladders`, its arrivals at the hottest and the coldest temperature in turn, the hottest first.
-    arrivals: NDArray[np.int64]
-    cost: float
-    seconds: float
+    ladders: Spins
+    spins: Spins
+    origins: Counts
+    arrivals: Counts
+    swap_rates: Floats
+    tied: int
+    sweeps: int = 0
 
-    __repr__ = runs.summary
 
-    @property
-    def round_trips(self) -> NDArray[np.int64]:
-        """How many journeys from the hottest temperature to the coldest and back each ladder has seen."""
-        return (np.maximum(self.arrivals - 1, 0) // 2).sum(axis=0)
+@dataclass
+class Tempering(Sampler[_State, TemperingRun]):
+    models: list[Model]
+    population: int | None
+    steps: int
+    move: Move | None = None
+    keep: int = 0
+    cost_of_ladder: float = 0
+
+    state_type = _State
+    run_type = TemperingRun
+    unit = "sweep"
+
+    def __post_init__(self) -> None:
+        self.model = self.models[-1]
+        self.betas = np.array([model.beta for model in self.models])
+        self.clusters = as_clusters(self.move, self.model)
+        self.table = compiled_table(self.model)
+
+    def step(self, state: _State, steps: range, rng: np.random.Generator) -> Step[_State]:
+        rungs, size, n = state.ladders.shape
+        swaps = np.zeros((rungs - 1, size), np.int64)
+        ladders = Ladders(state.ladders.copy(), state.origins.copy(), state.arrivals.copy(), swaps)
+        trace = Trace(np.empty((len(steps), rungs, size)), np.empty((len(steps), size, n), np.int8))
+        if self.table is None or self.clusters is None:
+            run_in_python(self.models, self.move, ladders, trace, rng)
+        else:
+            run_compiled(self.betas, self.table, self.clusters, ladders, trace, rng)
+
+        sweeps = state.sweeps + len(steps)
+        accepted = np.rint(state.swap_rates * state.sweeps * size) + swaps.sum(axis=1)
+        new = _State(
+            betas=state.betas,
+            ladders=ladders.spins,
+            spins=ladders.spins[-1].copy(),
+            origins=ladders.origins,
+            arrivals=ladders.arrivals,
+            swap_rates=accepted / (sweeps * size),
+            tied=state.tied,
+            sweeps=sweeps,
+        )
+        cost = trace.energies.size * (2 if self.move else 1)
+        return Step(new, cost, self._record(trace, np.arange(state.sweeps, sweeps)))
+
+    def _record(self, trace: Trace, sweeps: Counts) -> dict[str, ArrayLike]:
+        n = self.model.n
+        all_until = max(64, _ENERGIES_KEPT // trace.energies[0].size)
+        chosen = sweeps % (1 + sweeps // all_until) == 0
+        record: dict[str, ArrayLike] = {
+            "energy": trace.energies[:, -1].mean(axis=1) / n,
+            "magnetization": total_spin(trace.coldest).mean(axis=1) / n,
+            "energies": trace.energies[chosen],
+            "energy_sweeps": sweeps[chosen],
+        }
+        if self.keep:
+            record["kept"] = trace.coldest[(sweeps + 1) % self.keep == 0]
+        return record
+
+    def start(self, initial: ArrayLike | None, rng: np.random.Generator) -> Step[_State]:
+        ladders = _first_ladders(len(self.betas), self.model.n, self.population, initial, rng)
+        self._plan(ladders)
+        rungs, size, _ = ladders.shape
+        state = _State(
+            betas=self.betas,
+            ladders=ladders,
+            spins=ladders[-1],
+            origins=np.indices((rungs, size))[0],
+            arrivals=np.zeros((rungs, size), np.int64),
+            swap_rates=np.zeros(rungs - 1),
+            tied=self._tied(size),
+        )
+        return Step(state, self.cost_of_ladder)
+
+    def resume(self, run: TemperingRun, rng: np.random.Generator) -> Step[_State]:
+        if not np.array_equal(self.betas, run.betas):
+            raise ValueError("betas must be those of the run in initial")
+        if run.kept is not None and not self.keep:
+            raise ValueError("keep must be given again, or what the run in initial kept is lost")
+        fresh = self.start(run.ladders, rng).state
+        state = replace(
+            fresh,
+            origins=fresh.origins if run.origins is None else run.origins,
+            arrivals=run.arrivals,
+            swap_rates=run.swap_rates,
+            tied=max(run.tied, fresh.tied),
+            sweeps=len(run.energy),
+        )
+        return Step(state)
+
+    def _tied(self, size: int) -> int:
+        if self.move is None:
+            return 1
+        return max(size, 2) if self.clusters is None else 2
+
+    def _plan(self, ladders: Spins) -> None:
+        rungs, size, n = ladders.shape
+        if self.keep and self.steps // self.keep * size * n > check.MAX_BYTES:
+            least = math.ceil(self.steps * size * n / check.MAX_BYTES)
+            raise ValueError(f"keep must be at least {least}, or the result would take over 2 GB")
+        if self.table is not None and self.clusters is not None:
+            self.at_once = 1 + _WORK_AT_ONCE // (rungs * size * sweep_work(self.table))
 
 
 def parallel_tempering(
     model: Model | int,
-    betas: ArrayLike,
+    betas: ArrayLike | None = None,
     *,
     population: int | None = None,
     sweeps: int = 1000,
+    move: Move | None = None,
+    keep: bool | int = False,
     initial: ArrayLike | TemperingRun | None = None,
+    budget: float | None = None,
     progress: bool = True,
     callback: Callable[[TemperingRun], object] | None = None,
     rng: Seed = None,
 ) -> TemperingRun:
-    r"""Run `population` independent ladders, by default 1000, each with one configuration at each of `betas`.
+    r"""Run `population` ladders, by default 1000, each with one configuration at each of `betas`.
 
-    After each of `sweeps` sweeps, first the even and then the odd pairs of neighbours swap with probability
-    :math:`\min(1, e^{\Delta\beta \Delta E})`, and `callback` is called. The start is random, or `initial`: one
-    population for all temperatures, one for each, or a run to continue. The other arguments, and interrupts, are those
-    of :func:`global_annealing`. A :class:`CollapseWarning` says when swaps or round trips are rare, or when the
-    coldest energy or magnetization drifted in the second half of the run.
+    After each of `sweeps` sweeps comes the `move`, on the rows at each temperature. Then the even
+    and the odd pairs of neighbours swap with probability :math:`\min(1, e^{\Delta\beta \Delta E})`,
+    and `callback` is called. The arguments not listed below, and interrupts, are those of
+    :func:`global_annealing`. A :class:`CollapseWarning` says when swaps or round trips are rare, or
+    when the coldest energy or magnetization drifted in the second half of the run.
 
-    **None of these can see a state that no ladder has visited,** such as the ordered one past a first-order
-    transition, and neither can an error bar from the spread of `spins`. Compare with a run from another `initial`.
+    **None of these can see a state that no ladder has visited,** such as the ordered one past a
+    first-order transition. Compare with another `initial`, or with :func:`multicanonical`.
+
+    Parameters
+    ----------
+    betas : array, optional
+        By default, short pilot runs choose a ladder from 0 to ``model.beta`` on which about half
+        of the swaps are accepted everywhere. Their cost is counted.
+    keep : bool or int
+        Keep the coldest configurations after every sweep, or after every `keep` sweeps. One long
+        ladder that is averaged over time pays for its burn-in only once.
+    initial : array of spins or TemperingRun, optional
+        One population for all temperatures, one for each, or a run to continue. The default is
+        random spins.
 
     Examples
     --------
-    >>> run = cw.parallel_tempering(cw.PSpin(30, 2.1), np.linspace(0, 2.1, 8), population=100, sweeps=200, rng=0)
-    >>> run.spins.shape, bool(run.swap_rates.min() > 0.1)
-    ((100, 30), True)
+    >>> model = cw.PSpin(30, 2.1)
+    >>> run = cw.parallel_tempering(model, population=1, sweeps=50_000, keep=True, rng=0)
+    >>> run.kept.shape, bool(abs(run.log_partition[-1] - model.log_partition()) < 0.1)
+    ((50000, 1, 30), True)
     """
-    started, models, rng = time.perf_counter(), runs.ladder(model, betas), check.generator(rng)
-    betas, n, earlier = (
-        np.array([each.beta for each in models]),
-        models[0].n,
-        runs.earlier(initial, TemperingRun),
-    )
-    if betas[0] == betas[-1]:
+    rng = check.generator(rng)
+    check_move(move)
+    sweeps = check.integer("sweeps", sweeps, 1, 10**9)
+    keep = _checked_keep(keep)
+    cost = 0.0
+    if betas is None and isinstance(initial, TemperingRun):
+        betas = initial.betas
+    elif betas is None:
+        betas, cost = _choose_ladder(model, rng)
+    models = starts.models_at(model, betas)
+    if models[0].beta == models[-1].beta:
         raise ValueError(
-            f"betas must hold at least two different temperatures to swap between, got only {betas[0]:g}"
+            "betas must hold at least two different temperatures to swap between, "
+            f"got only {models[0].beta:g}. For one temperature there is markov_chains"
         )
-    if earlier and not np.array_equal(betas, earlier.betas):
-        raise ValueError("betas must be those of the run in initial")
-    sweeps = check.integer("sweeps", sweeps, 1, 10**7)
-    ladders = _start(len(betas), n, population, earlier.ladders if earlier else initial, rng)
-    size, before = ladders.shape[1], len(earlier.energy) if earlier else 0
-    records: list[dict[str, Any]] = []
-
-    def result(
-        count: int, ladders: Spins, arrivals: Any, rates: Floats, now: float
-    ) -> TemperingRun:
-        shared = runs.totals(
-            earlier, records[:count], sweeps, ladders[-1], count * size * len(betas), now - started
-        )
-        state = {"betas": betas, "ladders": ladders, "arrivals": arrivals, "swap_rates": rates}
-        return TemperingRun(**shared, **{name: array.copy() for name, array in state.items()})
-
-    def stages(ladders: Spins) -> Iterator[Callable[[], TemperingRun]]:
-        arrivals = earlier.arrivals if earlier else np.zeros((len(betas), size), dtype=np.int64)
-        rates = earlier.swap_rates if earlier else np.zeros(len(betas) - 1)
-        for sweep in range(1, sweeps + 1):
-            moved = ladders.reshape(-1, n).copy()  # an earlier stage's result may still be needed
-            for each, rows in zip(models, moved.reshape(-1, size, n), strict=True):
-                move_in_place(each, rows, n, rng)
-            energy = energies(models[0], moved)
-            order, swapped = _swap(betas, energy.reshape(-1, size), rng)
-            ladders, arrivals = moved[order], arrivals.ravel()[order]
-            arrivals[0] += 1 - arrivals[0] % 2
-            arrivals[-1] += arrivals[-1] % 2
-            rates = rates + (swapped - rates) / (before + sweep)
-            records.append(
-                {"energy": energy[order[-1]].mean() / n, "magnetization": ladders[-1].mean()}
-            )
-            yield partial(result, sweep, ladders, arrivals, rates, time.perf_counter())
-
-    run = runs.drive(stages(ladders), sweeps, "sweep", progress, callback)
-    runs.warn_where(
-        run.swap_rates < runs.COLLAPSED, betas[:-1], "swaps collapsed", "add temperatures there"
+    sampler = Tempering(models, population, sweeps, move, keep, cost)
+    return drive(
+        sampler, initial=initial, budget=budget, progress=progress, callback=callback, rng=rng
     )
-    traces = (
-        (run.energy, energies(models[0], run.spins) / n),
-        (run.magnetization, run.spins.mean(axis=1)),
-    )
-    drifts = any(
-        abs(x[-1] - x[len(x) // 2]) > 5 * np.sqrt(2 * last.var() / size + 1e-6)
-        for x, last in traces
-    )
-    if run.round_trips.mean() < 1 or drifts and size >= 30:
-        symptom = (
-            "the coldest spins still drift"
-            if drifts
-            else "the ladders made less than one round trip each"
-        )
-        warnings.warn(
-            f"{symptom}: they may be out of equilibrium. Take more sweeps",
-            CollapseWarning,
-            stacklevel=2,
-        )
-    return run
 
 
-def _start(
-    temperatures: int, n: int, population: int | None, initial: Any, rng: np.random.Generator
+def markov_chains(
+    model: Model,
+    *,
+    population: int | None = None,
+    sweeps: int = 1000,
+    move: Move | None = None,
+    keep: bool | int = False,
+    initial: ArrayLike | TemperingRun | None = None,
+    budget: float | None = None,
+    progress: bool = True,
+    callback: Callable[[TemperingRun], object] | None = None,
+    rng: Seed = None,
+) -> TemperingRun:
+    """Run `population` chains at the model's own beta: :func:`parallel_tempering` with no swaps.
+
+    One temperature gives no log Z. Chains that all stay in one state raise no warning.
+
+    Examples
+    --------
+    >>> def flip(model, spins, rng):
+    ...     return spins * rng.choice([-1, 1], (len(spins), 1))
+    >>> run = cw.markov_chains(cw.CurieWeiss(100, 2.0), population=1, move=flip, keep=True, rng=0)
+    >>> bool(abs(run.samples.mean()) < 0.15)
+    True
+    """
+    require_model(model)
+    check_move(move)
+    models = starts.models_at(model, [model.beta])
+    sweeps = check.integer("sweeps", sweeps, 1, 10**9)
+    sampler = Tempering(models, population, sweeps, move, _checked_keep(keep))
+    return drive(
+        sampler, initial=initial, budget=budget, progress=progress, callback=callback, rng=rng
+    )
+
+
+def _checked_keep(keep: Any) -> int:
+    if isinstance(keep, bool | np.bool_):
+        return int(keep)
+    return check.integer("keep", keep, 0, 10**9)
+
+
+def _choose_ladder(model: Any, rng: np.random.Generator) -> tuple[Floats, float]:
+    """Betas from 0 to the model's, with about half of the swaps refused between any two; the cost.
+
+    Refusals add up along the ladder like a length, which each round cuts into equal parts.
+    """
+    if not getattr(model, "beta", 0):
+        raise ValueError("betas must be given, unless model has a beta above 0 to end the ladder")
+    betas = np.linspace(0, model.beta, 16)
+    cost = 0.0
+    for sweeps in (20, 20, 40, 80, 160, 320):
+        pilot = Tempering(starts.models_at(model, betas), 4, sweeps)
+        step = pilot.step(pilot.start(None, rng).state, range(sweeps), rng)
+        cost += step.cost
+        length = np.append(0, np.cumsum(1.001 - step.state.swap_rates))
+        rungs = 1 + math.ceil(length[-1] / 0.45)
+        betas = np.interp(np.linspace(0, length[-1], rungs), length, betas)
+    return betas, cost
+
+
+def _first_ladders(
+    rungs: int, n: int, population: int | None, initial: Any, rng: np.random.Generator
 ) -> Spins:
     if initial is None:
-        size = check.rows(
-            "population", 1000 if population is None else population, temperatures * n, least=1
-        )
-        return CurieWeiss(n, 0).sample(temperatures * size, rng).reshape(temperatures, size, n)
+        wanted = 1000 if population is None else population
+        size = check.rows("population", wanted, rungs * n, least=1)
+        return starts.random_spins(rungs * size, n, rng).reshape(rungs, size, n)
     given = check.numbers("initial", initial, "an array of -1 and +1")
-    if given.ndim == 3 and len(given) != temperatures:
-        raise ValueError(
-            f"initial must hold one population, or {temperatures} of them, got {len(given)}"
-        )
-    rungs = [
-        runs.given_spins(rows, n, population, least=1)
-        for rows in (given if given.ndim == 3 else [given])
-    ]
-    size = check.rows("the number of rows of initial", len(rungs[0]), temperatures * n)
-    return np.broadcast_to(rungs, (temperatures, size, n))
-
-
-def _swap(
-    betas: Floats, energy: Floats, rng: np.random.Generator
-) -> tuple[NDArray[np.intp], Floats]:
-    """For each place, the flat index of the configuration that goes there; and the share of each pair that swapped."""
-    order, swapped = np.arange(energy.size).reshape(energy.shape), np.empty(len(betas) - 1)
-    # Even and odd pairs in turn carry a configuration steadily along the ladder, where a random choice would diffuse.
-    for first in (0, 1):
-        hot, cold = order[first:-1:2], order[first + 1 :: 2]
-        gain = np.diff(betas)[first::2, None] * (energy.take(cold) - energy.take(hot))
-        swap = -rng.standard_exponential(gain.shape) <= gain
-        hot[swap], cold[swap], swapped[first::2] = cold[swap], hot[swap], swap.mean(axis=1)
-    return order, swapped
+    if given.ndim == 3 and len(given) != rungs:
+        raise ValueError(f"initial must hold one population, or {rungs} of them, got {len(given)}")
+    populations = given if given.ndim == 3 else [given]
+    checked = [starts.given_spins(rows, n, population, least=1) for rows in populations]
+    size = check.rows("the number of rows of initial", len(checked[0]), rungs * n)
+    return np.broadcast_to(checked, (rungs, size, n)).copy()

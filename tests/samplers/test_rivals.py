@@ -7,7 +7,7 @@ from reference import Ring
 from scipy import stats
 
 import cwlib as cw
-from cwlib.samplers import population, tempering
+from cwlib.samplers import _ladders, population
 
 RING = Ring(4, 0)
 
@@ -73,7 +73,7 @@ def test_each_state_gets_its_expected_copies_to_within_one():
 def test_resampling_gives_each_row_its_expected_copies():
     shares, rng = np.array([0.05, 0.6, 0, 0.35]), np.random.default_rng(0)
     copies = np.array(
-        [np.bincount(population._resample(shares, rng), minlength=4) for _ in range(5000)]
+        [np.bincount(population.resample(shares, rng), minlength=4) for _ in range(5000)]
     )
     assert (
         all(reference.agrees(copies[:, row], 4 * shares[row]) for row in (0, 1, 3))
@@ -89,9 +89,9 @@ def test_wrong_resampling_weights_are_rejected(monkeypatch):
         return abs(shift.sum()) < reference.SIGMAS * np.sqrt(np.sum(shift**2))
 
     assert passes()
-    right = population._resample
+    right = population.resample
     monkeypatch.setattr(
-        population, "_resample", lambda x, rng: right(x**0.95 / np.sum(x**0.95), rng)
+        population, "resample", lambda x, rng: right(x**0.95 / np.sum(x**0.95), rng)
     )
     assert not passes()
 
@@ -106,17 +106,18 @@ def test_a_wrong_swap_rule_is_rejected(monkeypatch):
         ]
 
     assert all(passes())
-    right = tempering._swap
-    monkeypatch.setattr(
-        tempering, "_swap", lambda betas, energy, rng: right(0.9 * betas, energy, rng)
-    )
+    right = _ladders.exchange
+    monkeypatch.setattr(_ladders, "exchange", lambda betas, *rest: right(0.9 * betas, *rest))
     assert not all(passes())
 
 
 def test_swaps_are_accepted_at_the_exact_rate():
     size, betas = 2_000_000, np.array([0.5, 1.0, 2.5])
     energy = np.repeat([[1.0], [-1.0], [-1.5]], size, axis=1)
-    order, swapped = tempering._swap(betas, energy, np.random.default_rng(0))
+    order = np.arange(3 * size).reshape(3, size)
+    swaps = np.zeros((2, size), np.int64)
+    _ladders.exchange(betas, energy.ravel(), order, 0 * order, swaps, np.uint64(0))
+    swapped = swaps.mean(axis=1)
     assert (np.sort(order // size, axis=0) == np.arange(3)[:, None]).all() and (
         order % size == np.arange(size)
     ).all()
@@ -157,7 +158,7 @@ def test_the_fields_of_a_tempering_run():
     assert run.magnetization[-1] == pytest.approx(run.spins.mean())
 
 
-@pytest.mark.filterwarnings("ignore:the ladders made less")
+@pytest.mark.filterwarnings("ignore::cwlib.CollapseWarning")
 @pytest.mark.parametrize(("sweeps", "trips"), [(2, 0), (3, 1), (4, 2), (11, 9)])
 def test_round_trips_when_every_swap_is_accepted(sweeps, trips):
     # Two configurations change places after each sweep. The first to reach the hot end is back there two sweeps later.
@@ -190,7 +191,7 @@ def test_round_trips_when_every_swap_is_accepted(sweeps, trips):
         ),
         (
             lambda: cw.parallel_tempering(
-                cw.PSpin(60, 0), np.linspace(1.5, 2.6, 6), sweeps=100, rng=0
+                cw.PSpin(60, 0), np.linspace(1.5, 2.6, 6), sweeps=30, rng=0
             ),
             "still drift",
         ),
