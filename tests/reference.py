@@ -1,4 +1,4 @@
-"""Slow, plain versions of what cwlib computes, written from the definitions, and models to test it on."""
+"""Slow, plain versions of what cwlib computes, from the definitions, and models to test it on."""
 
 import _thread
 import contextlib
@@ -88,7 +88,7 @@ def agrees(samples, mean):
 
 @contextlib.contextmanager
 def interrupted_after(seconds):
-    """Press Ctrl-C, and expect it to end the block. A background job inherits a handler that ignores it."""
+    """Press Ctrl-C, and expect it to end the block. A background job would ignore it."""
     handler = signal.signal(signal.SIGINT, signal.default_int_handler)
     timer = threading.Timer(seconds, _thread.interrupt_main)
     try:
@@ -158,7 +158,7 @@ class Coins:
 
 @dataclasses.dataclass(frozen=True)
 class BareRing:
-    """A model from outside the package, with no more than sampling needs: a ring with three-spin terms and a field."""
+    """A reader's model, with no more than sampling needs: three-spin terms and a field."""
 
     n: int
     beta: float
@@ -205,7 +205,7 @@ def energy_variance(model):
 
 
 def draws_for_half_a_percent(model):
-    """So many that half a percent in beta moves their mean energy by twice the tolerance of `agrees`."""
+    """So many that 0.5% in beta moves their mean energy by twice the tolerance of `agrees`."""
     return int((2 * SIGMAS / (0.005 * model.beta)) ** 2 / energy_variance(model))
 
 

@@ -126,13 +126,13 @@ def test_released_paths_lead_to_the_same_objects(module, name):
 
 
 class Released:
-    """Stands for an object of version 0.1: a path in that version, and the attributes or the items that it had."""
+    """An object of version 0.1: its path there, and the attributes or the items that it had."""
 
     def __init__(self, path, *items, **attributes):
         self.path, self.items, self.attributes = path, items, attributes
 
     def opcodes(self):
-        """What pickle writes for it: the class, NEWOBJ on the items, and BUILD from the attributes."""
+        """What pickle writes: the class, NEWOBJ on the items, and BUILD from the attributes."""
 
         def value(x):
             return x.opcodes() if isinstance(x, Released) else pickle.dumps(x, 3)[2:-1]
@@ -158,8 +158,8 @@ def test_a_released_run_opens_and_its_spins_and_network_go_on():
         made=Released("made.ShallowMade", _weights=weights),
     )
     names = (
-        "betas acceptance energy magnetization abs_magnetization histogram log_partition log_partition_error "
-        "effective_sample_size training_steps training_seconds"
+        "betas acceptance energy magnetization abs_magnetization histogram log_partition "
+        "log_partition_error effective_sample_size training_steps training_seconds"
     )
     arrays = {name: np.array([0.5, 0.8]) + i for i, name in enumerate(names.split())}
     run = Released(
@@ -199,7 +199,8 @@ def test_a_released_score_opens_and_shows_the_table_that_it_showed():
         "Acceptance                      0.375 ± 0.025         1 at best",
         "Effective sample size per draw  0.9                   1 at best",
         "Share of draws with m > 0       0.500 ± 0.025         0.5",
-        "Moves to m ≥ 0.6                0.625 ± 0.025         0.750 ± 0.025 (optimal shallow MADE)",
+        "Moves to m ≥ 0.6                0.625 ± 0.025         "
+        "0.750 ± 0.025 (optimal shallow MADE)",
         "Problems                        none found",
     ]
     assert "<td>0.375 ± 0.025</td>" in score._repr_html_()

@@ -59,7 +59,7 @@ class MeanField(ABC):
         return np.exp(log_magnetization_pmf(self))
 
     def log_partition(self) -> float:
-        r""":math:`\log Z = \log \sum_k \binom{N}{k} e^{-\beta E_k}`, over the number k of up spins."""
+        r""":math:`\log Z = \log \sum_k \binom{N}{k} e^{-\beta E_k}`, for k spins up."""
         return log_sum(_log_sector_sums(self))
 
     def mean_energy(self) -> float:
