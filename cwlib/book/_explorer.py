@@ -5,12 +5,15 @@ import html
 import io
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING
 
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
+
+if TYPE_CHECKING:
+    import ipywidgets
 
 
 @dataclass(frozen=True)
@@ -21,15 +24,16 @@ class Explorer:
     alt: str
     start: int
 
-    def widget(self) -> Any:
+    def widget(self) -> "ipywidgets.VBox":
         import ipywidgets  # a build has no use for it
 
-        canvas = _canvas(130)
+        canvas = _canvas(dpi=130)
         options = [(f"{value:g}", index) for index, value in enumerate(self.values)]
         slider = ipywidgets.SelectionSlider(
             options=options, value=self.start, description=self.label
         )
-        slider.style.description_width, slider.layout.width = "initial", "min(100%, 32em)"
+        slider.style.description_width = "initial"
+        slider.layout.width = "min(100%, 32em)"
         picture = ipywidgets.HTML()
 
         def redraw(_: object = None) -> None:
@@ -41,18 +45,20 @@ class Explorer:
 
     def static_html(self) -> str:
         """book/_static/explorer.js brings this to life."""
-        frames, canvas = [], _canvas(170)
+        canvas = _canvas(dpi=170)
+        frames = []
         for index, value in enumerate(self.values):
             hidden = "" if index == self.start else " hidden"
-            frames.append(
-                self._image(index, canvas, f'class="dark-light" data-value="{value:g}"{hidden}')
-            )
-        shown, label = f"{self.values[self.start]:g}", html.escape(self.label)
-        return (
-            f'<div class="explorer"><label><span>{label} = <span class="value">{shown}</span></span>'
-            f'<input type="range" min="0" max="{len(frames) - 1}" value="{self.start}" autocomplete="off" '
-            f'aria-label="{label}" aria-valuetext="{shown}"></label>{"".join(frames)}</div>'
+            attributes = f'class="dark-light" data-value="{value:g}"{hidden}'
+            frames.append(self._image(index, canvas, attributes))
+        shown = f"{self.values[self.start]:g}"
+        label = html.escape(self.label)
+        reading = f'<span>{label} = <span class="value">{shown}</span></span>'
+        slider = (
+            f'<input type="range" min="0" max="{len(frames) - 1}" value="{self.start}" '
+            f'autocomplete="off" aria-label="{label}" aria-valuetext="{shown}">'
         )
+        return f'<div class="explorer"><label>{reading}{slider}</label>{"".join(frames)}</div>'
 
     def _image(self, index: int, canvas: FigureCanvasAgg, attributes: str) -> str:
         figure = canvas.figure
@@ -63,7 +69,8 @@ class Explorer:
         self.draw(figure.add_axes((0.125, 0.17, 0.85, 0.79)), self.values[index])
         pixels, size = canvas.print_to_buffer()
         # With few colours a frame takes about 12 kB, so that a page can hold all of its frames.
-        picture, buffer = Image.frombytes("RGBA", size, pixels).quantize(48), io.BytesIO()
+        picture = Image.frombytes("RGBA", size, pixels).quantize(48)
+        buffer = io.BytesIO()
         picture.save(buffer, format="png")
         alt = html.escape(f"{self.alt} Shown: {self.label} = {self.values[index]:g}.")
         data = base64.b64encode(buffer.getvalue()).decode()

@@ -3,9 +3,8 @@
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from string import ascii_lowercase
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -39,38 +38,43 @@ def png(figure: Figure) -> bytes:
 def svg(figure: Figure) -> str:
     buffer = io.StringIO()
     figure.savefig(buffer, format="svg", metadata={"Date": None, "Creator": None})
-    # Paths come with six decimals of a point, which only add weight.
-    return re.sub(
-        r' d="[^"]*"', lambda path: re.sub(r"(\.\d\d)\d+", r"\1", path[0]), buffer.getvalue()
-    )
+    return re.sub(r' d="[^"]*"', _shorten_path, buffer.getvalue())
+
+
+def _shorten_path(path: re.Match[str]) -> str:
+    """Paths come with six decimals of a point, of which two can be seen."""
+    return re.sub(r"(\.\d\d)\d+", r"\1", path[0])
 
 
 def plotted_numbers(figure: Figure) -> str:
-    """CSV with a row per point of each labelled curve. A label that starts with _ stays out of the legend only."""
+    """CSV with a row for each point of each labelled curve.
+
+    A label that starts with _ stays out of the legend only.
+    """
     buffer = io.StringIO()
     writer = csv.writer(buffer, lineterminator="\n")
     writer.writerow(["panel", "series", "x_label", "y_label", "x", "y", "y_error"])
     for panel, axes in panels(figure).items():
         for label, points in _series(axes):
-            names = (
-                text.lstrip("_").replace("$", "")
-                for text in (label, axes.get_xlabel(), axes.get_ylabel())
-            )
-            start = [panel, *names]
-            writer.writerows([*start, *(f"{x:.12g}" for x in point), ""][:7] for point in points)
+            labels = (label, axes.get_xlabel(), axes.get_ylabel())
+            names = [text.lstrip("_").replace("$", "") for text in labels]
+            for point in points:
+                x, y, *error = (f"{number:.12g}" for number in point)
+                writer.writerow([panel, *names, x, y, error[0] if error else ""])
     return buffer.getvalue()
 
 
-def _series(axes: Axes) -> Iterator[tuple[str, Any]]:
+def _series(axes: Axes) -> Iterator[tuple[str, Iterable[Iterable[float]]]]:
+    """Each label with its points, which are (x, y) or (x, y, error)."""
     for line in axes.lines:
-        if not (label := str(line.get_label())).startswith(("_child", "_nolegend")):
-            yield label, line.get_xydata()
+        label = str(line.get_label())
+        if not label.startswith(("_child", "_nolegend")):
+            yield label, np.asarray(line.get_xydata())
     for container in axes.containers:
         if isinstance(container, ErrorbarContainer):
             line, _, bars = container.lines
-            errors = [
-                np.ptp(bar[:, 1]) / 2 if len(bar) else np.nan for bar in bars[-1].get_segments()
-            ]
+            segments = bars[-1].get_segments()
+            errors = [np.ptp(bar[:, 1]) / 2 if len(bar) else np.nan for bar in segments]
             yield str(container.get_label()), np.column_stack([line.get_xydata(), errors])
     for image in axes.images:
         for index, row in enumerate(np.asarray(image.get_array())):

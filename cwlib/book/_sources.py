@@ -23,7 +23,7 @@ def without_colours(output: str) -> str:
 
 
 def read_text(path: Path, place: str) -> str:
-    """The text of a file in UTF-8, or in the encoding that its first bytes mark. A code page is never guessed."""
+    """A file's text, in UTF-8 or the encoding that its first bytes mark. Nothing is guessed."""
     data = path.read_bytes()
     encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), "utf-8-sig")
     try:
@@ -42,16 +42,13 @@ def read_text(path: Path, place: str) -> str:
 def find_book() -> Path:
     """The book in or above the current folder, else the one that came with cwlib."""
     here = Path.cwd()
+    has_contents = (here / "_toc.yml").exists()
+    has_configuration = (here / "_config.yml").exists() and (here / "book").exists()
+    if not has_contents and (has_configuration or any(here.glob("_toc.*"))):
+        raise BuildError(f"the book in {here} has no table of contents: it must be called _toc.yml")
     for folder in (here, *here.parents):
         if (folder / "_toc.yml").exists():
             return folder
-        if folder == here and (
-            any(here.glob("_toc.*"))
-            or ((here / "_config.yml").exists() and (here / "book").exists())
-        ):
-            raise BuildError(
-                f"the book in {here} has no table of contents: it must be called _toc.yml"
-            )
     return own_book()
 
 

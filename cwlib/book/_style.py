@@ -1,4 +1,7 @@
-"""One look for every figure: Okabe and Ito's colour-blind-safe palette, on white in both site themes."""
+"""One look for every figure, in Okabe and Ito's colour-blind-safe palette.
+
+Figures are drawn on white. book/_static/book.css adapts them to the site's dark theme.
+"""
 
 import matplotlib as mpl
 import numpy as np
@@ -41,20 +44,17 @@ def shades(count: int) -> list[str]:
     >>> len(set(shades(7)))
     7
     """
-    return [
-        mpl.colors.to_hex(colour)
-        for colour in mpl.colormaps["viridis"](np.linspace(0, 0.85, count))
-    ]
+    colours = mpl.colormaps["viridis"](np.linspace(0, 0.8, count))
+    return [mpl.colors.to_hex(colour) for colour in colours]
 
 
 def tidy_log_ticks(axes: Axes) -> None:
     """Label a short log axis at 1, 2, 5 in plain numbers, where matplotlib's own labels collide."""
     for axis in (axes.xaxis, axes.yaxis):
-        if axis.get_scale() == "log":
-            axis.set_minor_formatter(ticker.NullFormatter())
-            if (
-                isinstance(axis.get_major_locator(), ticker.LogLocator)
-                and np.ptp(np.log10(axis.get_view_interval())) < 2.2
-            ):
-                axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5), numticks=10))
-                axis.set_major_formatter("{x:g}")
+        if axis.get_scale() != "log":
+            continue
+        axis.set_minor_formatter(ticker.NullFormatter())
+        decades = np.ptp(np.log10(axis.get_view_interval()))
+        if decades < 2.2 and isinstance(axis.get_major_locator(), ticker.LogLocator):
+            axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5), numticks=10))
+            axis.set_major_formatter("{x:g}")

@@ -1,6 +1,7 @@
 """YAML read as its writer meant it, or refused.
 
-PyYAML takes 1e-3 for text, 010 for 8 and No for False, and lets the second of two equal keys replace the first.
+PyYAML takes 1e-3 for text, 010 for 8 and No for False, and lets the second of two equal keys
+replace the first.
 """
 
 import re
@@ -14,22 +15,22 @@ _NUMBER = re.compile(r"[-+]?(\d+(_\d+)*\.?[\d_]*|\.\d[\d_]*)([eE][-+]?\d+)?", re
 
 
 class Unquoted(str):
-    """Text that may stand for a number or a truth value. `comment` is what follows it on its line."""
+    """Text that may stand for a number or a truth value. `comment` follows it on its line."""
 
     comment = ""
 
-    def meaning(self) -> Any:
+    def meaning(self) -> object:
         text = self.replace("\N{MINUS SIGN}", "-")
         if _NUMBER.fullmatch(text):
             return float(text) if set(text) & set(".eE") else int(text)
-        if text in ("None", "inf", "-inf"):
-            return None if text == "None" else float(text)
-        usual = yaml.resolver.Resolver().resolve(yaml.ScalarNode, text, (True, False))
-        return (
-            yaml.safe_load(text)
-            if usual.endswith(("bool", "int", "float")) and ":" not in text
-            else str(self)
-        )
+        if text == "None":
+            return None
+        if text in ("inf", "-inf"):
+            return float(text)
+        tag = yaml.resolver.Resolver().resolve(yaml.ScalarNode, text, (True, False))
+        if tag.endswith(("bool", "int", "float")) and ":" not in text:  # 1:30 would be 90
+            return yaml.safe_load(text)
+        return str(self)
 
 
 class _Loader(yaml.SafeLoader):
@@ -39,7 +40,8 @@ class _Loader(yaml.SafeLoader):
     }
 
     def compose_mapping_node(self, anchor: Any) -> yaml.MappingNode:
-        node, seen = super().compose_mapping_node(anchor), set()
+        node = super().compose_mapping_node(anchor)
+        seen = set()
         for key, _ in node.value:
             if str(key.value) in seen:
                 raise yaml.MarkedYAMLError(
@@ -66,14 +68,11 @@ def parse(text: str, place: str) -> Any:
         return yaml.load(text, _Loader)
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
-        hint = (
-            " Put text that holds a colon in 'single quotes'."
-            if "mapping values" in str(error.problem)
-            else ""
-        )
-        raise BuildError(
-            f"{place}{line}: {' '.join(filter(None, [error.context, error.problem]))}.{hint}"
-        ) from None
+        problem = " ".join(filter(None, [error.context, error.problem]))
+        message = f"{place}{line}: {problem}."
+        if "mapping values" in problem:
+            message += " Put text that holds a colon in 'single quotes'."
+        raise BuildError(message) from None
     except (yaml.YAMLError, ValueError) as error:
         raise BuildError(f"{place} is not YAML: {error}") from None
 

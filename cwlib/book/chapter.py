@@ -48,7 +48,9 @@ class Chapter:
     """
 
     def __init__(self, name: str, namespace: dict[str, Any]) -> None:
-        self._name, self._namespace, self._building = name, namespace, BUILDING in os.environ
+        self._name = name
+        self._namespace = namespace
+        self._building = BUILDING in os.environ
         self._folder = Path(os.environ[BUILDING]) if self._building else _folder_of(name)
         self._settings, self._claims = _claims.load(self._folder, name)
         use_style()
@@ -58,18 +60,9 @@ class Chapter:
         display(Markdown(markdown))
 
     def table(self, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-        """Show a table of computed values. A float gets three significant digits; text is Markdown."""
-        cells = [
-            [f"{x:.3g}" if isinstance(x, float | np.floating) else str(x) for x in row]
-            for row in rows
-        ]
-        lines = [header, ["---"] * len(header), *cells]
-        self.say(
-            "\n".join(
-                "| " + " | ".join(cell.replace("|", r"\|") for cell in line) + " |"
-                for line in lines
-            )
-        )
+        """Show a table. A float gets three significant digits, and text is Markdown."""
+        lines = [header, ["---"] * len(header), *rows]
+        self.say("\n".join("| " + " | ".join(map(_table_cell, line)) + " |" for line in lines))
 
     def figure(
         self, figure: Figure, name: str, *, caption: str, alt: str, number: str | None = None
@@ -91,14 +84,12 @@ class Chapter:
         plt.close(figure)
         if self._building:
             files = {"svg": _figures.svg(figure), "csv": _figures.plotted_numbers(figure)}
-            display(
-                Markdown(caption), metadata={"figure": {"name": name, "alt": alt, "files": files}}
-            )
+            for_the_site = {"name": name, "alt": alt, "files": files}
+            display(Markdown(caption), metadata={"figure": for_the_site})
         else:
             # The argument `alt` needs IPython 8, and Colab has 7.
-            display(
-                Image(_figures.png(figure), retina=True, metadata={"alt": alt}), Markdown(caption)
-            )
+            picture = Image(_figures.png(figure), retina=True, metadata={"alt": alt})
+            display(picture, Markdown(caption))
 
     def explore(
         self,
@@ -109,7 +100,7 @@ class Chapter:
         alt: str,
         start: float | None = None,
     ) -> None:
-        """Show a slider over `values`, at the one nearest `start`, with the picture ``draw(axes, value)``."""
+        """Show ``draw(axes, value)`` with a slider over `values`, at the one nearest `start`."""
         first = 0 if start is None else int(np.argmin(np.abs(np.asarray(values) - start)))
         explorer = Explorer(draw, values, label, alt, first)
         display(HTML(explorer.static_html()) if self._building else explorer.widget())
@@ -125,9 +116,10 @@ class Chapter:
     def verify(self, *claims: str) -> None:
         """Show one line with the verdicts on `claims`, which unfolds to their evidence.
 
-        The check of a claim is the function of that name, with _ for -, in ``claims/<name>.py``. Its arguments
-        are the notebook's variables of the same names, and it yields comparisons. It runs only at the settings
-        for which the claim is listed. The seed is no such setting: every claim must hold for any seed.
+        The check of a claim is the function of that name, with _ for -, in ``claims/<name>.py``.
+        Its arguments are the notebook's variables of the same names, and it yields comparisons. It
+        runs only at the settings for which the claim is listed. The seed is no such setting: every
+        claim must hold for any seed.
         """
         if not claims or not all(isinstance(claim, str) for claim in claims):
             raise TypeError(f'claims must be one or more ids, as in verify("a", "b"), got {claims}')
@@ -138,64 +130,72 @@ class Chapter:
         self._show([self._judge(claim, evidence)])
 
     @cached_property
-    def _checks(self) -> dict[str, Any]:
+    def _checks(self) -> dict[str, Callable[..., Findings]]:
         path = self._folder / "claims" / f"{self._name}.py"
         return runpy.run_path(str(path)) if path.exists() else {}
 
     def _run_check(self, claim: str) -> Findings:
-        name, place = re.sub(r"\W", "_", claim), f"claims/{self._name}.py"
+        name = re.sub(r"\W", "_", claim)
+        place = f"claims/{self._name}.py"
         if name not in self._checks:
             raise ValueError(
                 f"{place} must define the function {name}, which checks the claim {claim}"
             )
-        wanted = inspect.signature(self._checks[name]).parameters
-        if missing := [
-            x for x in wanted if x not in self._namespace and wanted[x].default is wanted[x].empty
-        ]:
-            raise NameError(
-                f"{name} in {place} needs {missing[0]}, which the chapter has not defined yet"
-            )
-        return self._checks[name](**{x: self._namespace[x] for x in wanted if x in self._namespace})
+        check = self._checks[name]
+        arguments = {}
+        for variable, parameter in inspect.signature(check).parameters.items():
+            if variable in self._namespace:
+                arguments[variable] = self._namespace[variable]
+            elif parameter.default is parameter.empty:
+                raise NameError(
+                    f"{name} in {place} needs {variable}, which the chapter has not defined yet"
+                )
+        return check(**arguments)
 
     def _judge(self, claim: str, evidence: Callable[[], Findings]) -> _claims.Claim:
         if claim not in self._claims:
             raise ValueError(
-                f"claim must be one of those in claims/{self._name}.yml {list(self._claims)}, got {claim!r}"
+                f"claim must be one of those in claims/{self._name}.yml {list(self._claims)}, "
+                f"got {claim!r}"
             )
-        if changed := [
+        if self._building:
+            self._refuse_impossible_settings()
+        needed = [
             f"`{name} = {value}`"
             for name, value in self._settings.items()
-            if not self._is_set(name, value)
-        ]:
-            return self._claims[claim].skipped(
-                f"Not checked at these settings: it needs {', '.join(changed)}."
-            )
+            if name not in self._namespace or not same(self._namespace[name], value)
+        ]
+        if needed:
+            why = f"Not checked at these settings: it needs {', '.join(needed)}."
+            return self._claims[claim].skipped(why)
         found = evidence()
         return self._claims[claim].judged(list(found) if isinstance(found, Iterable) else [found])
 
-    def _is_set(self, name: str, value: Any) -> bool:
-        """A setting that no run could meet would leave every claim unchecked, so it stops a build."""
-        current, place = self._namespace.get(name), f"the settings in claims/{self._name}.yml"
-        if self._building and name not in self._namespace:
-            raise NameError(f"{place} name {name}, which the chapter has not defined")
-        if self._building and holds_text(value) and not holds_text(current):
-            raise ValueError(
-                f"{place} give the text {value!r} for {name}: write numbers as in 0.5, 1e-3 or [20, 50]"
-            )
-        return name in self._namespace and same(current, value)
+    def _refuse_impossible_settings(self) -> None:
+        """A setting that no run could meet would leave every claim unchecked."""
+        place = f"the settings in claims/{self._name}.yml"
+        for name, value in self._settings.items():
+            if name not in self._namespace:
+                raise NameError(f"{place} name {name}, which the chapter has not defined")
+            if holds_text(value) and not holds_text(self._namespace[name]):
+                raise ValueError(
+                    f"{place} give the text {value!r} for {name}: "
+                    "write numbers as in 0.5, 1e-3 or [20, 50]"
+                )
 
     def _show(self, claims: list[_claims.Claim]) -> None:
-        display(
-            Markdown(_claims.folded(claims)),
-            metadata={"claims": [asdict(claim) for claim in claims]},
-        )
+        for_the_report = [asdict(claim) for claim in claims]
+        display(Markdown(_claims.folded(claims)), metadata={"claims": for_the_report})
+
+
+def _table_cell(value: object) -> str:
+    text = f"{value:.3g}" if isinstance(value, float | np.floating) else str(value)
+    return text.replace("|", r"\|")
 
 
 def _folder_of(name: str) -> Path:
-    """Where the chapter's claims are. A notebook that runs on its own finds those that came with cwlib."""
-    nearby = [
-        folder
-        for folder in (Path.cwd(), Path.cwd() / "book")
-        if (folder / "claims" / f"{name}.yml").exists()
-    ]
-    return nearby[0] if nearby else own_book() / "book"
+    """Where the chapter's claims are. A notebook on its own finds those that came with cwlib."""
+    for folder in (Path.cwd(), Path.cwd() / "book"):
+        if (folder / "claims" / f"{name}.yml").exists():
+            return folder
+    return own_book() / "book"

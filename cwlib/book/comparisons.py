@@ -23,15 +23,13 @@ class Comparison:
         digits = 4
         if self.tolerance and self.expected:
             digits = int(np.clip(np.log10(abs(self.expected) / self.tolerance) + 2, 4, 12))
-        expected, computed = (
-            "not finite" if x is None else f"{x:.{digits}g}" for x in (self.expected, self.computed)
-        )
-        goal = (
-            f"{expected} ± {self.tolerance:.2g}"
-            if self.relation == "close"
-            else f"{self.relation} {expected}"
-        )
-        return f"{self.quantity}: {computed}, expected {goal}{'' if self.holds else ' ✗'}"
+        goal = _number(self.expected, digits)
+        if self.relation == "close":
+            goal = f"{goal} ± {self.tolerance:.2g}"
+        else:
+            goal = f"{self.relation} {goal}"
+        mark = "" if self.holds else " ✗"
+        return f"{self.quantity}: {_number(self.computed, digits)}, expected {goal}{mark}"
 
 
 def close(
@@ -45,12 +43,10 @@ def close(
     >>> close("slope", [1.01, 0.97], 1, atol=0.05).computed
     0.97
     """
-    with np.errstate(
-        invalid="ignore"
-    ):  # an infinite expectation fails the comparison, with no warning
-        return _worst(
-            quantity, "close", computed, expected, np.asarray(atol) + rtol * np.abs(expected)
-        )
+    # An infinite expectation fails the comparison, with no warning.
+    with np.errstate(invalid="ignore"):
+        tolerance = np.asarray(atol) + rtol * np.abs(expected)
+    return _worst(quantity, "close", computed, expected, tolerance)
 
 
 def below(quantity: str, computed: ArrayLike, bound: ArrayLike) -> Comparison:
@@ -73,10 +69,8 @@ class Rejection:
     @property
     def holds(self) -> bool:
         """A number that is not finite fails every comparison, and so rejects nothing."""
-        return not self.comparison.holds and None not in (
-            self.comparison.computed,
-            self.comparison.expected,
-        )
+        finite = self.comparison.computed is not None and self.comparison.expected is not None
+        return finite and not self.comparison.holds
 
     def __str__(self) -> str:
         outcome = "Rejects" if self.holds else "✗ Fails to reject"
@@ -84,7 +78,7 @@ class Rejection:
 
 
 def rejects(theory: str, comparison: Comparison) -> Rejection:
-    """`comparison` is the claim's own test, given the wrong `theory`. The claim fails if that passes too.
+    """The claim's own `comparison`, made with a wrong `theory`. The claim fails if that passes.
 
     Examples
     --------
@@ -110,22 +104,37 @@ def mean_and_error(values: ArrayLike, axis: int = -1) -> tuple[Any, Any]:
     return array.mean(axis), array.std(axis, ddof=1) / np.sqrt(array.shape[axis])
 
 
-def _worst(quantity: str, relation: str, *values: ArrayLike) -> Comparison:
-    computed, expected, tolerance = (
-        array.astype(float).ravel() for array in np.broadcast_arrays(*values)
-    )
-    if not computed.size:
+def _worst(
+    quantity: str, relation: str, computed: ArrayLike, expected: ArrayLike, tolerance: ArrayLike
+) -> Comparison:
+    """Compare every entry, and keep the one that fails worst or comes closest to failing."""
+    arrays = np.broadcast_arrays(computed, expected, tolerance)
+    values, goals, tolerances = (array.astype(float).ravel() for array in arrays)
+    if not values.size:
         raise ValueError(f"computed must hold at least one number, but {quantity!r} has none")
     with np.errstate(all="ignore"):
-        gap = computed - expected
+        difference = values - goals
         if relation == "close":
-            holds, strain = np.abs(gap) <= tolerance, np.abs(gap) / np.maximum(tolerance, 1e-300)
+            holds = np.abs(difference) <= tolerances
+            excess = np.abs(difference) / np.maximum(tolerances, 1e-300)
         else:
-            strain = gap if relation == "below" else -gap
-            holds = strain < 0
-    holds &= np.isfinite(gap) & np.isfinite(tolerance)
-    worst = np.lexsort((strain, ~holds))[-1]
-    value, goal = (float(x[worst]) if np.isfinite(x[worst]) else None for x in (computed, expected))
+            excess = difference if relation == "below" else -difference
+            holds = excess < 0
+    holds &= np.isfinite(difference) & np.isfinite(tolerances)
+    worst = np.lexsort((excess, ~holds))[-1]
     return Comparison(
-        quantity, relation, value, goal, float(np.nan_to_num(tolerance[worst])), bool(holds[worst])
+        quantity,
+        relation,
+        computed=_finite_or_none(values[worst]),
+        expected=_finite_or_none(goals[worst]),
+        tolerance=float(np.nan_to_num(tolerances[worst])),
+        holds=bool(holds[worst]),
     )
+
+
+def _finite_or_none(value: float) -> float | None:
+    return float(value) if np.isfinite(value) else None
+
+
+def _number(value: float | None, digits: int) -> str:
+    return "not finite" if value is None else f"{value:.{digits}g}"

@@ -133,6 +133,44 @@ def test_an_empty_comparison_is_refused():
         below("x", [], 1)
 
 
+@pytest.fixture
+def outputs(tmp_path, monkeypatch):
+    """All that a chapter displays."""
+    outputs = []
+    monkeypatch.chdir(SmallBook(tmp_path).root / "book")
+    monkeypatch.setattr("cwlib.book.chapter.display", lambda *shown, **_: outputs.extend(shown))
+    with mpl.rc_context():
+        yield outputs
+
+
+@pytest.mark.parametrize("building", [False, True])
+def test_a_figure_keeps_its_number_and_titles_when_shown_again(outputs, monkeypatch, building):
+    if building:
+        monkeypatch.setenv(BUILDING, str(Path.cwd()))
+    page = Chapter("one", {})
+    figure = Figure()
+    left, right = figure.subplots(1, 2)
+    left.set_title("Hot")
+    for _ in range(2):
+        page.figure(figure, "name", number="6.2", caption="Text.", alt="Alt.")
+        assert outputs[-1].data == "**Figure 6.2.** Text."
+        assert [left.get_title("left"), right.get_title("left")] == ["(a) Hot", "(b)"]
+        assert left.get_title() == ""
+    page.figure(figure, "name", caption="Text.", alt="Alt.")
+    assert outputs[-1].data == "Text."
+
+
+def test_a_number_must_be_text_since_a_float_would_lose_a_zero(outputs):
+    with pytest.raises(ValueError, match='number must be text such as "6.2", got 6.1'):
+        Chapter("one", {}).figure(Figure(), "name", number=6.10, caption="Text.", alt="Alt.")
+
+
+def test_a_solution_adds_nothing_to_the_site(outputs, monkeypatch):
+    monkeypatch.setenv(BUILDING, str(Path.cwd()))
+    Chapter("one", {}).solution()
+    assert outputs == []
+
+
 def test_the_csv_holds_the_plotted_numbers_and_no_guides():
     figure = Figure()
     left, right = figure.subplots(1, 2)
