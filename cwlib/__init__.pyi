@@ -29,7 +29,9 @@ from .samplers.tempering import parallel_tempering as parallel_tempering
 from .samplers.tempering_run import TemperingRun as TemperingRun
 from .scoring.proposal import Score as Score
 from .scoring.proposal import score as score
+from .scoring.samples import SampleComparison as SampleComparison
 from .scoring.samples import SampleScore as SampleScore
+from .scoring.samples import compare_samples as compare_samples
 from .scoring.samples import score_samples as score_samples
 from .theory.chains import AccuracyError as AccuracyError
 from .theory.chains import relaxation_time as relaxation_time

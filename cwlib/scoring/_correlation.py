@@ -1,51 +1,94 @@
-"""How far the rows of a sample are from independent."""
+"""The ways in which rows may be correlated, and the variance of a sum over rows under each."""
+
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
 
 import numpy as np
-from scipy import fft
+from numpy.typing import NDArray
 
-from .._checks import Floats, Spins
-from .._statistics import bernstein_limit
+from .._checks import Floats
 
-
-def serial(groups: list[Floats], chance: float) -> tuple[float, int]:
-    """Rows per independent draw, and the lag at which rows are clearly alike, or 0.
-
-    Each group has a column for each row of the sample. All lags are tried, as several chains may be interleaved.
-    """
-    size = groups[0].shape[1]
-    lags, sums, best = np.arange(1, size), [], (0.0, 0)
-    for group in groups:
-        centred = group - group.mean(axis=1, keepdims=True)
-        power = sum(np.abs(fft.rfft(row, 2 * fft.next_fast_len(size))) ** 2 for row in centred)
-        sums.append(products := fft.irfft(power)[:size])
-        variance, largest = (
-            np.sum((centred @ centred.T) ** 2) / size,
-            np.sum(centred**2, axis=0).max(),
-        )
-        clear = (
-            products[1:]
-            > bernstein_limit(variance, largest, chance / (2 * len(groups) * lags**2.0)) + 1e-9
-        )
-        if clear.any():
-            # Far lags that are nearly as alike belong to the same chain.
-            strength = products[1:] * clear / products[0]
-            best = max(best, (strength.max(), int(lags[strength > 0.5 * strength.max()][0])))
-    # Summed as far as it stays positive, the autocorrelation gives the inflation of a variance.
-    kept = [np.append(products[:: best[1] or 1], 0) / (products[0] + 1e-9) for products in sums]
-    return max(1.0, *(2 * float(terms[: np.argmax(terms <= 0)].sum()) - 1 for terms in kept)), best[
-        1
-    ]
+_BATCHES = 2048  # longer chains are summed in batches, which bounds the time and the memory
+_MANY_CHAINS = 100  # the scatter among so many is itself a good error bar
+_SHORTEST_CHAIN = 16  # that has an autocorrelation to speak of
 
 
-def copies(spins: Spins, log_prob: Floats, chance: float) -> float:
-    """How often a row occurs, among those too unlikely to come twice. It sees copies that were shuffled, too."""
-    rare = log_prob < -np.log(100 * len(spins))
-    packed = np.packbits(spins[rare] > 0, axis=1)
-    counts = np.unique(packed.view(f"V{packed.shape[1]}"), return_counts=True)[1]
-    by_luck = 0.01 * len(packed)
-    repeats = len(packed) - len(counts)
-    return (
-        float(np.sum(counts**2) / len(packed))
-        if repeats > by_luck + bernstein_limit(by_luck, 1, chance)
-        else 1.0
-    )
+class Variance(NamedTuple):
+    """An estimate of a variance. The fewer its degrees of freedom, the rougher it is."""
+
+    value: float
+    degrees_of_freedom: float
+
+
+class Correlation(Protocol):
+    def variance_of_sum(self, terms: Floats) -> Variance:
+        """The variance of the sum of `terms`, one for each row, which are centred on 0."""
+
+    def independent_sums(self, terms: Floats) -> Floats:
+        """The sums of `terms` over the sets of rows that are independent of each other."""
+
+
+@dataclass(frozen=True)
+class Groups:
+    """Rows with one label may be correlated in any way."""
+
+    labels: NDArray[np.intp]
+
+    def variance_of_sum(self, terms: Floats) -> Variance:
+        return _variance_from_scatter(self.independent_sums(terms))
+
+    def independent_sums(self, terms: Floats) -> Floats:
+        return np.bincount(self.labels, terms)
+
+
+@dataclass(frozen=True)
+class Chains:
+    """Independent Markov chains, one after another or taking turns."""
+
+    count: int
+    interleaved: bool = False
+
+    def by_chain(self, values: Floats) -> Floats:
+        """`values` with shape (chains, draws)."""
+        draws = len(values) // self.count
+        values = values[: draws * self.count]
+        if self.interleaved:
+            return values.reshape(draws, self.count).T
+        return values.reshape(self.count, draws)
+
+    def variance_of_sum(self, terms: Floats) -> Variance:
+        from arviz_stats.base import array_stats  # it takes a second to load
+
+        chains = self.by_chain(terms)
+        draws = chains.shape[1]
+        if self.count >= _MANY_CHAINS or draws < _SHORTEST_CHAIN:
+            return _variance_from_scatter(chains.sum(axis=1))
+
+        length = -(-chains.size // _BATCHES)
+        batches = np.add.reduceat(chains, np.arange(0, draws, length), axis=1)
+        if not batches.std() > 0:
+            return Variance(0, 0)
+        effective_size = float(array_stats.ess(batches / batches.std(), method="mean"))
+        variance = batches.size**2 * batches.var() / effective_size
+        # The sum of the autocorrelation runs over a window of about four autocorrelation times.
+        freedom = min(effective_size / 4, _degrees_of_freedom(batches.ravel()))
+        return Variance(variance, freedom)
+
+    def independent_sums(self, terms: Floats) -> Floats:
+        return self.by_chain(terms).sum(axis=1)
+
+
+def _variance_from_scatter(sums: Floats) -> Variance:
+    if len(sums) < 2:
+        return Variance(0, 0)
+    return Variance(float(len(sums) * sums.var(ddof=1)), _degrees_of_freedom(sums))
+
+
+def _degrees_of_freedom(sums: Floats) -> float:
+    """Satterthwaite's, for the sum of the squares. They are few if one rare event makes it up."""
+    largest = np.abs(sums).max()
+    if largest == 0:
+        return 0
+    squares = (sums / largest) ** 2
+    variance_of_total = len(sums) * squares.var()
+    return float(min(2 * squares.sum() ** 2 / (variance_of_total + 1e-12), len(sums) - 1))

@@ -1,6 +1,7 @@
 """Results that show as tables."""
 
 import html
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -14,34 +15,45 @@ class Estimate(NamedTuple):
 
     def __str__(self) -> str:
         if not np.isfinite(self.value):
-            return "inf"
-        decimals = int(
-            np.clip(1 - np.floor(np.log10(max(self.error, 1e-9))), 0, 6)
-        )  # two digits of the error
-        return (
-            f"{self.value:z.{decimals}f} ± {self.error:.{decimals}f}"
-            if self.error
-            else f"{self.value:z.7g}"
-        )
+            return str(self.value)
+        if not self.error:
+            return f"{self.value:z.7g}"
+        leading_digit = np.floor(np.log10(max(self.error, 1e-9)))
+        decimals = int(np.clip(1 - leading_digit, 0, 6))  # two digits of the error
+        return f"{self.value:z.{decimals}f} ± {self.error:.{decimals}f}"
 
 
 class Table:
-    """Shows `_rows()`, a header and then rows of three cells, as text and as HTML. A dataclass needs repr=False."""
+    """Shows `_rows()` as text and as HTML. A dataclass that inherits this needs repr=False."""
 
-    def _rows(self) -> list[tuple[str, str, str]]:
+    def _rows(self) -> Sequence[Sequence[str]]:
+        """The header, then the rows. The last cell with text runs on to the end of its row."""
         raise NotImplementedError
 
     def __repr__(self) -> str:
-        return "\n".join(
-            f"{name:32}{value:22}{reference}".rstrip() for name, value, reference in self._rows()
-        )
+        rows = [_without_empty_end(row) for row in self._rows()]
+        widths = [
+            max((len(row[column]) for row in rows if column < len(row) - 1), default=0)
+            for column in range(len(rows[0]))
+        ]
+        lines = ["   ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+        return "\n".join(lines)
 
     def _repr_html_(self) -> str:
-        head, *body = ([html.escape(cell) for cell in row] for row in self._rows())
-        ends = (
-            f"<td>{x}</td><td>{y}</td>" if y else f'<td colspan="2">{x}</td>' for _, x, y in body
-        )
-        rows = "".join(
-            f"<tr><td>{row[0]}</td>{end}</tr>" for row, end in zip(body, ends, strict=True)
-        )
-        return f'<table class="table"><thead><tr><th>{"</th><th>".join(head)}</th></tr></thead>{rows}</table>'
+        header, *body = self._rows()
+        head = "".join(f"<th>{html.escape(cell)}</th>" for cell in header)
+        lines = []
+        for row in body:
+            *cells, last = map(html.escape, _without_empty_end(row))
+            spanned = len(header) - len(cells)
+            span = f' colspan="{spanned}"' if spanned > 1 else ""
+            start = "".join(f"<td>{cell}</td>" for cell in cells)
+            lines.append(f"<tr>{start}<td{span}>{last}</td></tr>")
+        return f'<table class="table"><thead><tr>{head}</tr></thead>{"".join(lines)}</table>'
+
+
+def _without_empty_end(row: Sequence[str]) -> list[str]:
+    cells = list(row)
+    while len(cells) > 1 and not cells[-1]:
+        cells.pop()
+    return cells

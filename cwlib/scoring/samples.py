@@ -1,68 +1,94 @@
-"""Score samples alone, with no log-probability, against the exact answers."""
+"""Score samples against the exact answers."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import softmax
 
-from .. import _checks as check
-from .._checks import Floats, Seed, Spins
-from .._statistics import bernstein_limit
-from ..models.base import Model, energies, is_symmetric, require_model, total_spin
-from ._correlation import copies, serial
+from .._checks import Floats, Seed
+from ..models.base import Model, require_model
+from ._comparison import Finding
+from ._histograms import histograms
+from ._input import Input, checked_input
+from ._measures import Measure, likelihood_measures, physical_measures
+from ._reference import Reference, draw_reference
 from ._table import Estimate, Table
+from ._verdict import FALSE_ALARMS as FALSE_ALARMS
+from ._verdict import judge
 
-FALSE_ALARMS = 1e-3  # the most that all tests together accuse exact samples
-_ENOUGH = 100  # effective draws, below which error bars cannot be trusted
-_PAIRED = 1024  # leading sites, among which all pairs are tested
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
-
-class Finding(NamedTuple):
-    """One comparison: the worst of its kind, if there are many."""
-
-    name: str
-    samples: Estimate
-    exact: Estimate
-    agrees: bool
+_PER_SAMPLER = ["spins", "log_weights", "chains", "counts", "groups", "log_prob"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SampleScore(Table):
-    """What :func:`score_samples` returns. It shows as a table."""
+    """What :func:`score_samples` returns. It shows as a table.
 
-    verdict: str  #: ``"pass"``, ``"wrong law"``, ``"cannot tell"``, or ``"correlated"`` if nothing else is amiss.
-    problems: tuple[str, ...]  #: Each problem in words; empty if the samples pass.
-    effective_sample_size: (
-        float  #: How many exact draws the samples are worth, given weights and correlation.
-    )
-    findings: tuple[
-        Finding, ...
-    ]  #: Each has a `name`, the estimates `samples` and `exact`, and whether it `agrees`.
-    laws: dict[
-        str, Floats
-    ]  #: For each histogram of :meth:`plot`: bin centres, the samples' shares and the exact ones.
+    An estimate is a pair with `value` and `error`.
+    """
 
-    def _rows(self) -> list[tuple[str, str, str]]:
+    #: ``"pass"``, ``"wrong law"``, ``"cannot tell"``, or ``"correlated"`` if all that is amiss is
+    #: a correlation that was not declared.
+    verdict: str
+    #: Each problem in words; empty if the samples pass.
+    problems: tuple[str, ...]
+    #: How many exact draws the samples are worth: the least of `effective_sizes`.
+    effective_sample_size: float
+    #: Each has a `name`, the estimates `samples` and `exact`, and whether it `agrees`.
+    findings: tuple[Finding, ...]
+    #: For each histogram of :meth:`plot`: the bins' centres, and the probabilities found and exact.
+    laws: dict[str, Floats]
+    #: For each finding, τ = 1 + 2 Σ ρ(t): how many rows count as one independent draw.
+    autocorrelation_times: tuple[float, ...] = ()
+    #: For each finding, how many exact draws would give its error bar.
+    effective_sizes: tuple[float, ...] = ()
+    #: Each has a `name` and the estimates `samples` and `exact`. They have no say in the verdict.
+    measures: tuple[Measure, ...] = ()
+    #: Warnings about the measures.
+    notes: tuple[str, ...] = ()
+
+    @property
+    def log_partition(self) -> Estimate | None:
+        """The estimate of log Z from `log_prob`, if that was given."""
+        return self._measure("log Z")
+
+    @property
+    def reverse_kl(self) -> Estimate | None:
+        """The mean of log q - log P over the rows, if `log_prob` was given."""
+        return self._measure("reverse KL")
+
+    def _measure(self, name: str) -> Estimate | None:
+        return next((each.samples for each in self.measures if each.name == name), None)
+
+    def _rows(self) -> list[list[str]]:
+        header = ["Measure", "Samples", "Exact"]
+        findings = [[each.name, _marked(each), str(each.exact)] for each in self.findings]
+        if max(self.autocorrelation_times, default=1) > 1:
+            header += ["τ", "Effective size"]
+            for row, time, size in zip(
+                findings, self.autocorrelation_times, self.effective_sizes, strict=True
+            ):
+                row += [f"{time:.1f}", f"{size:.0f}"]
         return [
-            ("Measure", "Samples", "Exact"),
-            *(
-                (x.name, f"{x.samples}{'' if x.agrees else ' ✗'}", str(x.exact))
-                for x in self.findings
-            ),
-            ("Effective sample size", f"{self.effective_sample_size:.0f}", ""),
-            ("Verdict", self.verdict, ""),
-            *(("Problem", problem, "") for problem in self.problems),
+            header,
+            *findings,
+            *([each.name, str(each.samples), str(each.exact)] for each in self.measures),
+            ["Effective sample size", f"{self.effective_sample_size:.0f}"],
+            ["Verdict", self.verdict],
+            *(["Problem", problem] for problem in self.problems),
+            *(["Note", note] for note in self.notes),
         ]
 
-    def plot(self) -> Any:
+    def plot(self) -> "Figure":
         """A matplotlib figure of the samples against the truth."""
         import matplotlib.pyplot as plt
 
         figure, panels = plt.subplots(1, len(self.laws), figsize=(7, 2.6), layout="constrained")
-        for axes, (name, (centres, ours, exact)) in zip(panels, self.laws.items(), strict=True):
-            axes.plot(centres, ours, "o", color="C1", markersize=3, label="samples")
+        for axes, (name, (centres, found, exact)) in zip(panels, self.laws.items(), strict=True):
+            axes.plot(centres, found, "o", color="C1", markersize=3, label="samples")
             axes.plot(centres, exact, color="C0", linewidth=1, label="exact")
             axes.set_xlabel(name)
         panels[0].set_ylabel("probability")
@@ -70,26 +96,83 @@ class SampleScore(Table):
         return figure
 
 
+def _marked(finding: Finding) -> str:
+    return str(finding.samples) if finding.agrees else f"{finding.samples} ✗"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SampleComparison(Table):
+    """What :func:`compare_samples` returns. It shows as a table, with a column for each sampler."""
+
+    scores: dict[str, SampleScore]  #: By the sampler's name.
+
+    def _rows(self) -> list[list[str]]:
+        scores = list(self.scores.values())
+        energies = [score.findings[0] for score in scores]
+        rows = [
+            ["Measure", *map(str, self.scores), "Exact"],
+            [energies[0].name, *map(_marked, energies), str(energies[0].exact)],
+        ]
+        for measure in max((score.measures for score in scores), key=len):
+            cells = [str(score._measure(measure.name) or "") for score in scores]
+            # The error that exact draws would have in the correlations depends on their number.
+            exact = {
+                each.exact
+                for score in scores
+                for each in score.measures
+                if each.name == measure.name
+            }
+            rows.append([measure.name, *cells, str(measure.exact) if len(exact) == 1 else ""])
+        rows.append(["Effective sample size", *(f"{x.effective_sample_size:.0f}" for x in scores)])
+        rows.append(["Verdict", *(score.verdict for score in scores)])
+        for name, score in self.scores.items():
+            rows += [["Problem", f"{name}: {problem}"] for problem in score.problems[:1]]
+            rows += [["Note", f"{name}: {note}"] for note in score.notes]
+        return rows
+
+
 def score_samples(
     model: Model,
     spins: ArrayLike,
     log_weights: ArrayLike | None = None,
     *,
+    chains: int | None = None,
+    counts: ArrayLike | None = None,
+    groups: ArrayLike | None = None,
+    up_to_flip: bool = False,
+    log_prob: ArrayLike | None = None,
     reference: int | None = None,
     rng: Seed = 1,
 ) -> SampleScore:
-    """Say whether `spins` follow the Gibbs law of `model`. Exact samples fail less than once in 1000 tries.
+    """Say whether `spins` follow the Gibbs law of `model`.
+
+    Right samples are said to have the wrong law less than once in 1000 tries.
 
     Parameters
     ----------
     model : Model
         It must have exact draws.
-    spins : array or tensor
-        ±1, 0/1 or booleans, flat or shaped as lattices, one sample after another in the order in which they were drawn.
+    spins : array, tensor or dimod.SampleSet
+        ±1, 0/1 or booleans, flat or shaped as lattices, in the order in which they were drawn.
+        A SampleSet brings its counts, and its variables are taken in sorted order.
     log_weights : array or tensor, optional
-        The log of each sample's importance weight, up to any constant.
+        The log of each row's importance ratio P/q, up to any constant.
+    chains : int, optional
+        The rows are so many independent Markov chains of equal length, without their burn-in:
+        one after another, or shaped (chains, draws, ...).
+    counts : array, optional
+        How often each row was drawn.
+    groups : array, optional
+        A label for each row. Rows with one label may be correlated in any way, as are those with
+        one ancestor after resampling.
+    up_to_flip : bool
+        For a symmetric model, test only what stays the same when every spin is flipped.
+    log_prob : array or tensor, optional
+        The sampler's normalized log q of each row. It adds log Z and the reverse KL divergence to
+        the result, and leaves the verdict as it is.
     reference : int, optional
-        Exact draws to compare with, for all but the mean energy: by default 5 million / n, and at least 2000.
+        Exact draws to compare with, for all but the mean energy: by default 5 million / n, and at
+        least 2000.
     rng : seed or numpy.random.Generator
         For those draws. By default the same samples always get the same verdict.
 
@@ -101,186 +184,72 @@ def score_samples(
     >>> cw.score_samples(model, model.at(0.45).sample(5000, rng=0), reference=20_000).verdict
     'wrong law'
     """
-    require_model(model, "sample", "mean_energy", "log_prob")
-    n, spins = model.n, _as_spins(spins, model.n)
-    shares = _shares(log_weights, len(spins))
-    count = check.rows(
-        "reference",
-        max(2000, 5_000_000 // n) if reference is None else reference,
-        2 * n,
-        least=1000,
+    require_model(model)
+    given = checked_input(
+        model.n, spins, log_weights, chains=chains, counts=counts, groups=groups, log_prob=log_prob
     )
-    # A stream apart from any that the user's seed gives, in case the samples are our own exact draws
-    exact = check.spins(
-        model.sample(count, rng=np.random.default_rng(check.generator(rng).integers(2**63))), n
+    return _score(given, draw_reference(model, reference, up_to_flip, rng))
+
+
+def compare_samples(
+    model: Model,
+    samplers: Mapping[str, Any],
+    *,
+    up_to_flip: bool = False,
+    reference: int | None = None,
+    rng: Seed = 1,
+) -> SampleComparison:
+    """Score the samples of several samplers against one set of exact draws.
+
+    `samplers` maps each name to its spins, or to a dict of what :func:`score_samples` takes for
+    them: `spins`, and any of `log_weights`, `chains`, `counts`, `groups` and `log_prob`.
+
+    Examples
+    --------
+    >>> model = cw.CurieWeiss(20, 1.0)
+    >>> warm = model.at(0.8).sample(5000, rng=0)
+    >>> reweighted = {"spins": warm, "log_weights": -0.2 * model.energy(warm)}
+    >>> table = cw.compare_samples(model, {"warm": warm, "reweighted": reweighted}, reference=9000)
+    >>> [score.verdict for score in table.scores.values()]
+    ['wrong law', 'pass']
+    """
+    require_model(model)
+    if not isinstance(samplers, Mapping) or not samplers:
+        raise ValueError("samplers must be a dict from one or more names to their samples")
+    inputs = {}
+    for name, entry in samplers.items():
+        arguments = entry if isinstance(entry, Mapping) else {"spins": entry}
+        if "spins" not in arguments or not set(arguments) <= set(_PER_SAMPLER):
+            raise ValueError(
+                f"samplers[{name!r}] must have spins, and may have {', '.join(_PER_SAMPLER[1:])}; "
+                f"got {list(arguments)}"
+            )
+        try:
+            inputs[name] = checked_input(model.n, **arguments)
+        except (TypeError, ValueError) as error:
+            raise type(error)(f"samplers[{name!r}]: {error}") from None
+    exact = draw_reference(model, reference, up_to_flip, rng)
+    return SampleComparison({name: _score(given, exact) for name, given in inputs.items()})
+
+
+def _score(given: Input, reference: Reference) -> SampleScore:
+    samples, judgement = judge(given, reference)
+    measures = physical_measures(samples, reference)
+    notes: list[str] = []
+    if given.log_prob is not None:
+        from_log_prob, notes = likelihood_measures(samples, given.log_prob, reference)
+        measures += from_log_prob
+
+    shown = judgement.shown
+    refuted = {each.name for each in judgement.refuted}
+    return SampleScore(
+        verdict=judgement.verdict(),
+        problems=judgement.problems(),
+        effective_sample_size=min(each.effective_size for each in shown),
+        findings=tuple(Finding(x.name, x.found, x.exact, x.name not in refuted) for x in shown),
+        laws=histograms(samples, reference),
+        autocorrelation_times=tuple(each.autocorrelation_time for each in shown),
+        effective_sizes=tuple(each.effective_size for each in shown),
+        measures=tuple(measures),
+        notes=tuple(notes),
     )
-    exact = np.concatenate([exact, -exact]) if is_symmetric(model) else exact
-    ground = exact[
-        energies(model, exact).argmin()
-    ]  # in a glass, the overlap with it tells the states apart
-    ours, theirs = (
-        np.array([energies(model, x), total_spin(x), total_spin(x * ground)]) / n
-        for x in (spins, exact)
-    )
-
-    groups = [ours[:1], ours[1:2], abs(ours[2:]), spins[:, :: n // 64 + 1].T.astype(float)]
-    stretch, lag = serial(groups, FALSE_ALARMS / 10) if len(spins) > 1 else (1.0, 0)
-    repeats = (
-        copies(spins, model.log_prob(spins), FALSE_ALARMS / 10) if log_weights is None else 1.0
-    )
-    stretch, correlated = max(stretch, repeats), lag > 0 or repeats > 1
-    # A small stretch with no clear cause is noise. It widens the error bars, to be safe, but is not reported.
-    effective = float(1 / (shares @ shares) / (stretch if correlated or stretch > 2 else 1))
-
-    drawn = _Side(exact, theirs, _shares(None, len(exact)), len(exact) / count)
-    findings = _compare(_Side(spins, ours, shares, stretch), drawn, model.mean_energy() / n)
-    wrong = [
-        f"{x.name} is {x.samples}, where it should be {x.exact}" for x in findings if not x.agrees
-    ]
-    verdict, problems = (
-        ("wrong law", wrong) if wrong else ("correlated" if correlated else "pass", [])
-    )
-    if round(effective) < _ENOUGH:
-        verdict, problems = (
-            "cannot tell",
-            [f"cannot tell: the samples are worth {effective:.0f} draws, not {_ENOUGH}"],
-        )
-    if correlated:
-        sign = (
-            f"rows {lag} apart are alike, as in a Markov chain"
-            if lag
-            else "some rows are copies of others"
-        )
-        problems.append(
-            f"the draws are correlated: {sign}. Error bars count {stretch:.1f} rows as one draw"
-        )
-    names = "energy per spin", "magnetization", "overlap with best draw"
-    laws = {name: _histograms(a, shares, b) for name, a, b in zip(names, ours, theirs, strict=True)}
-    return SampleScore(verdict, tuple(problems), effective, tuple(findings), laws)
-
-
-class _Side(NamedTuple):
-    spins: Spins
-    scalars: (
-        Floats  # energy per spin, magnetization and overlap, with a column for each row of spins
-    )
-    shares: Floats
-    stretch: float
-
-
-def _compare(ours: _Side, exact: _Side, mean_energy: float) -> list[Finding]:
-    cuts = (
-        np.quantile(exact.scalars, np.linspace(0.02, 0.98, 13), axis=1, method="nearest").T + 1e-9
-    )
-    paired = np.triu_indices(min(ours.spins.shape[1], _PAIRED), 1)
-    # Each kind of test: its name for entry i, and its features for some rows, or None for the products of two sites
-    kinds: list[tuple[Any, Any]] = [
-        (lambda i: "the energy per spin", lambda spins, x: x[:1]),
-        (lambda i: "the magnetization m", lambda spins, x: x[1:2]),
-        (lambda i: "the mean of |m|", lambda spins, x: abs(x[1:2])),
-        (lambda i: "the weight of the state m > 0", lambda spins, x: (np.sign(x[1:2]) + 1) / 2),
-        (
-            lambda i: f"the weight of m ≤ {round(cuts[1, i], 3) + 0:g}",
-            lambda spins, x: x[1] < cuts[1, :, None],
-        ),
-        (
-            lambda i: f"the weight of overlap ≤ {round(cuts[2, i], 3) + 0:g}",
-            lambda spins, x: x[2] < cuts[2, :, None],
-        ),
-        (
-            lambda i: f"the weight of energy ≤ {cuts[0, i]:.3g}",
-            lambda spins, x: x[0] < cuts[0, :, None],
-        ),
-        (lambda i: f"the mean of site {i}", lambda spins, x: spins.T),
-        (lambda i: f"the pair of sites {paired[0][i]} and {paired[1][i]}", None),
-    ]
-    findings: list[Finding] = []
-    crowding = [side.stretch * side.shares @ side.shares for side in (ours, exact)]
-    for name, features in kinds:
-        (mean, variance, span), (truth, noise, reach) = (
-            _moments(side, features, paired) for side in (ours, exact)
-        )
-        # Samples that miss a rare event underrate their own spread, so it is at least that of exact draws.
-        variance = np.maximum(variance, noise * crowding[0] / crowding[1])
-        largest = max(ours.stretch * ours.shares.max(), crowding[1] if findings else 0)
-        if not findings:  # the mean energy is known without draws
-            truth, noise = np.array([mean_energy]), np.zeros(1)
-        margin = 1.5 - 0.5 / ours.stretch  # as the stretch is itself an estimate
-        chance = 0.8 * FALSE_ALARMS / (2 * len(kinds) * len(mean))
-        strain = abs(mean - truth) / (
-            bernstein_limit(margin * variance + noise, max(span, reach) * largest, chance) + 1e-9
-        )
-        i = int(strain.argmax())
-        found, wanted = (
-            Estimate(float(x[i]), float(np.sqrt(v[i])))
-            for x, v in ((mean, variance), (truth, noise))
-        )
-        findings.append(Finding(name(i), found, wanted, bool(strain[i] <= 1)))
-    return findings
-
-
-def _moments(side: _Side, features: Any, paired: Any) -> tuple[Floats, Floats, float]:
-    """The weighted mean of each feature, the variance of that mean, and the range of the features."""
-    sums, low, high = np.zeros((3, 1)), np.inf, -np.inf
-    for rows in np.array_split(
-        np.arange(len(side.spins)), min(len(side.spins), side.spins.size // 2**21 + 1)
-    ):
-        share = side.shares[rows]
-        values = 1.0 * (
-            features(side.spins[rows], side.scalars[:, rows])
-            if features
-            else side.spins[rows, :_PAIRED].T
-        )
-        low, high = min(low, values.min()), max(high, values.max())
-        if features:
-            sums = sums + [values @ share, values @ share**2, values**2 @ share**2]
-        else:
-            first, second = (((values * weight) @ values.T)[paired] for weight in (share, share**2))
-            sums = sums + [first, second, np.full(len(first), share @ share)]
-    mean, middle, squares = sums
-    variance = np.maximum(squares - 2 * mean * middle + mean**2 * (side.shares @ side.shares), 0)
-    return mean, side.stretch * variance, high - low
-
-
-def _histograms(values: Floats, shares: Floats, exact: Floats) -> Floats:
-    # Each bin holds equally many levels of a discrete quantity, or the histogram would be jagged.
-    levels = np.unique(np.append(values, exact).round(9))
-    step = max(np.diff(levels).min() if len(levels) > 1 else 1, np.ptp(levels) / 1e6)
-    width = step * np.ceil((np.ptp(levels) / step + 1) / 40)
-    edges = np.arange(levels[0] - step / 2, levels[-1] + width, width)
-    counts = (
-        np.histogram(values, edges, weights=shares)[0],
-        np.histogram(exact, edges)[0] / len(exact),
-    )
-    return np.array([edges[:-1] + width / 2, *counts])
-
-
-def _as_spins(value: Any, n: int) -> Spins:
-    array = check.numbers("spins", value, "an array of ±1, of 0/1 or of booleans", kinds="biuf")
-    if array.ndim < 2 or not len(array) or array[0].size != n:
-        raise ValueError(
-            f"spins must hold one or more samples of {n} spins, flat or shaped, got shape {array.shape}"
-        )
-    array = array.reshape(-1, n)
-    if (array == 0).any() and not np.isin(array, (0, 1)).all():
-        raise ValueError(
-            f"spins must hold only ±1 or only 0 and 1, got 0 and {array[~np.isin(array, (0, 1))][0]}"
-        )
-    return check.spins(
-        np.where(array, np.int8(1), np.int8(-1)) if (array == 0).any() else 1 * array, n
-    )
-
-
-def _shares(log_weights: Any, size: int) -> Floats:
-    logs = (
-        np.zeros(size)
-        if log_weights is None
-        else check.numbers("log_weights", log_weights, "an array of numbers")
-    )
-    if logs.size != size or logs.squeeze().ndim > 1:
-        raise ValueError(
-            f"log_weights must hold one number for each of the {size} samples, got shape {logs.shape}"
-        )
-    if not np.isfinite(logs.max()):
-        raise ValueError("log_weights must hold no NaN or +inf, and not only -inf")
-    return softmax(logs.ravel().astype(float))

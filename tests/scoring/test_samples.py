@@ -56,7 +56,7 @@ def test_one_sign_and_swapped_sites_are_named(torus, draws):
     positive, swapped = draws * np.where(draws.sum(axis=1, keepdims=True) < 0, -1, 1), draws.copy()
     swapped[:, [0, 36]] = swapped[:, [36, 0]]
     problems = cw.score_samples(torus, positive).problems
-    assert any("the weight of the state m > 0" in x for x in problems) and not any(
+    assert any("the probability of m > 0" in x for x in problems) and not any(
         "energy" in x for x in problems
     )
     (pair,) = (x for x in cw.score_samples(torus, swapped).problems if "pair" in x)
@@ -270,7 +270,6 @@ def test_repeats_widen_the_error_bar_of_samples_that_spread_more_than_the_truth(
     wide = cw.CurieWeiss(40, 1.5).sample(2000, rng=0)
     result = cw.score_samples(cw.CurieWeiss(40, 0.5), np.repeat(wide, 5, axis=0), reference=2000)
     finding = result.findings[1]
-    assert finding.name == "the magnetization m" and result.effective_sample_size < 2500
-    assert finding.samples.error == pytest.approx(
-        wide.mean(axis=1).std() / result.effective_sample_size**0.5
-    )
+    size = result.effective_sizes[1]
+    assert finding.name == "the magnetization m" and 1500 < size < 2500
+    assert finding.samples.error == pytest.approx(wide.mean(axis=1).std() / size**0.5)
