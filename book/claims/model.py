@@ -1,4 +1,4 @@
-"""The checks of chapter 1. Arguments are the notebook's variables."""
+"""The checks of chapter 1. Each argument is the notebook's variable of that name."""
 
 import numpy as np
 from scipy.integrate import quad
@@ -10,6 +10,7 @@ from cwlib.book import below, close, mean_and_error, rejects
 
 def transition(betas, order, m_star):
     cold = betas > 1.3
+    hot = betas < 0.7
 
     def ordered(expected):
         name = "⟨|m|⟩ at N = 1000, for β > 1.3"
@@ -21,9 +22,7 @@ def transition(betas, order, m_star):
         return close(name, crossing, expected, atol=1 / 1000**0.5)
 
     yield ordered(m_star[cold])
-    yield below(
-        "⟨|m|⟩ at N = 1000, for β < 0.7", order[1000][betas < 0.7], 2 / 1000**0.5
-    )
+    yield below("⟨|m|⟩ at N = 1000, for β < 0.7", order[1000][hot], 2 / 1000**0.5)
     yield critical(1)
     shifted = [cw.spontaneous_magnetization(1.01 * beta) for beta in betas[cold]]
     yield rejects("a coupling 1% stronger", ordered(shifted))
@@ -31,15 +30,15 @@ def transition(betas, order, m_star):
 
 
 def window_overlap(overlap, overlaps, jumps):
-    def collapse(power):
-        steps = np.array(jumps[:3]) / 100_000**0.5 * 10**power
+    def scales_as(power):
+        distances = np.array(jumps[:3]) / 100_000**0.5 * 10**power
+        found = [overlap(10_000, distance) for distance in distances]
         name = "overlap for b ≤ 2, N = 10 000 against 100 000"
-        found = [overlap(10_000, step) for step in steps]
         return close(name, found, overlaps[100_000][:3], rtol=0.05)
 
-    yield collapse(0.5)
+    yield scales_as(0.5)
     yield below("overlap at b = 6", [row[-1] for row in overlaps.values()], 1e-3)
-    yield rejects("a window of width $N^{-0.45}$", collapse(0.45))
+    yield rejects("a window of width $N^{-0.45}$", scales_as(0.45))
 
 
 def correlation_integral(regimes, correlations, many):
@@ -101,35 +100,37 @@ def energy_change(n, rng):
 def metropolis_by_hand(metropolis, tiny, by_hand, by_library, rng):
     m = tiny.magnetizations()
 
-    def follows(spins, law, who):
+    def follows(spins, pmf, who):
         mean, error = mean_and_error(spins.mean(axis=1) ** 2)
-        return close(f"⟨m²⟩ after 10 sweeps, {who}", mean, law @ m**2, atol=4.5 * error)
+        return close(f"⟨m²⟩ after 10 sweeps, {who}", mean, pmf @ m**2, atol=4.5 * error)
 
     # Equilibrium says nothing of speed, so the first sweep is compared too.
     early = [np.mean(metropolis([1] * tiny.n, 0.5, tiny.n)) for _ in range(2000)]
     mean, error = mean_and_error(early)
 
-    def keeps_pace(steps):
-        spins = cw.metropolis(tiny.at(0.5), np.ones((20_000, tiny.n)), steps, rng)
+    def keeps_pace(attempts):
+        spins = cw.metropolis(tiny.at(0.5), np.ones((20_000, tiny.n)), attempts, rng)
         other, other_error = mean_and_error(spins.mean(axis=1))
         name = "m after one sweep at β = 0.5, by hand against the library"
         return close(name, mean, other, atol=4.5 * np.hypot(error, other_error))
 
-    law = tiny.magnetization_pmf()
-    yield follows(by_hand, law, "by hand")
-    yield follows(by_library, law, "library")
+    gibbs = tiny.magnetization_pmf()
+    yield follows(by_hand, gibbs, "by hand")
+    yield follows(by_library, gibbs, "library")
     yield keeps_pace(tiny.n)
-    # Detailed balance with ΔE = 2σm gives this law.
-    careless = softmax(np.log(law) + tiny.beta * abs(m))
+    # Detailed balance with ΔE = 2σm gives this distribution.
+    careless = softmax(np.log(gibbs) + tiny.beta * abs(m))
     yield rejects("ΔE without its $1/N$", follows(by_hand, careless, "by hand"))
-    yield rejects("a sweep of $2N/3$ steps", keeps_pace(2 * tiny.n // 3))
+    yield rejects("a sweep of $2N/3$ attempts", keeps_pace(2 * tiny.n // 3))
 
 
 def critical_slowing(relaxation, beta_hot):
-    # Metropolis refuses a share |m| of the flips, so the exponent has a term in N^(-1/4).
+    # Metropolis refuses a fraction |m| of the flips, so the exponent has a term in N^(-1/4).
     _, _, at_100, at_200, at_500, at_1000 = relaxation[1]
-    early, late, ratio = np.log2(at_200 / at_100), np.log2(at_1000 / at_500), 5**0.25
-    found = (ratio * late - early) / (ratio - 1)
+    early = np.log2(at_200 / at_100)
+    late = np.log2(at_1000 / at_500)
+    shrinkage = 5**0.25  # of that term, from the early exponent to the late one
+    found = (shrinkage * late - early) / (shrinkage - 1)
 
     def grows(exponent):
         name = "exponent at β = 1, extrapolated from N = 100 to 1000"
@@ -145,9 +146,8 @@ def critical_slowing(relaxation, beta_hot):
 def trapping(escape, barrier):
     def grows(rate):
         found = np.log(escape[-1] / escape[-2]) / 500
-        return close(
-            "growth of log τ per spin, N = 500 to 1000", found, rate, rtol=0.02
-        )
+        name = "growth of log τ per spin, N = 500 to 1000"
+        return close(name, found, rate, rtol=0.02)
 
     yield grows(barrier)
     for factor in (0.95, 1.05):

@@ -1,4 +1,4 @@
-"""The checks of chapter 3. Arguments are the notebook's variables."""
+"""The checks of chapter 3. Each argument is the notebook's variable of that name."""
 
 from functools import cache
 
@@ -15,14 +15,20 @@ FIELD = np.linspace(-6, 6, 601)[:, None]
 
 def paper_derivatives(ell, weights, beta=1):
     """The paper's integrals for the gradient and the Hessian at N = 20."""
-    sums, cosh = np.arange(1 - ell, ell, 2), np.cosh(FIELD)
-    law = np.exp(FIELD * sums - 10 * FIELD**2 / beta) * cosh ** (20 - ell)
-    law *= comb(ell - 1, np.arange(ell)) * (FIELD[1] - FIELD[0])
-    law *= 2 ** (20 - ell) * np.sqrt(40 / (np.pi * beta))
-    law /= np.exp(cw.CurieWeiss(20, beta).log_partition())
-    even, odd = (law * cosh).sum(axis=0), (law * np.sinh(FIELD)).sum(axis=0)
-    pull = np.tanh(np.outer(weights, sums))
-    return (pull * even - odd) @ sums, (1 - pull**2) @ (even * sums**2)
+    sums = np.arange(1 - ell, ell, 2)
+    cosh = np.cosh(FIELD)
+    density = np.exp(FIELD * sums - 10 * FIELD**2 / beta) * cosh ** (20 - ell)
+    density *= comb(ell - 1, np.arange(ell)) * (FIELD[1] - FIELD[0])
+    density *= 2 ** (20 - ell) * np.sqrt(40 / (np.pi * beta))
+    density /= np.exp(cw.CurieWeiss(20, beta).log_partition())
+    probability = (density * cosh).sum(axis=0)  # of each sum of the earlier spins
+    times_spin = (density * np.sinh(FIELD)).sum(
+        axis=0
+    )  # and that times the mean of spin ℓ
+    prediction = np.tanh(np.outer(weights, sums))
+    gradient = (prediction * probability - times_spin) @ sums
+    hessian = (1 - prediction**2) @ (probability * sums**2)
+    return gradient, hessian
 
 
 @cache
@@ -34,21 +40,21 @@ def weaker(model):
 
 @cache
 def wrong_descents(model):
-    """The first 100 steps of Fig. 4 in three wrong theories, and a last row at their end."""
+    """The first 100 steps of the paper's Fig. 4 in three wrong theories, and then their end."""
     rates = 1 / (model.n * np.maximum(np.arange(model.n), 1))
-    theories = {
-        "0.75 $c_N$": (weaker(model), 1),
-        "0.95 times the rate": (model, 0.95),
-        "1.05 times the rate": (model, 1.05),
-    }
+
+    def descent(source, rates):
+        history = cw.CrossEntropy(source).descend(100, rates)
+        return np.vstack([history, cw.optimal_weights(source)])
+
     return {
-        f"exact descent with {name}": np.vstack(
-            [cw.CrossEntropy(law).descend(100, k * rates), cw.optimal_weights(law)]
-        )
-        for name, (law, k) in theories.items()
+        "exact descent with 0.75 $c_N$": descent(weaker(model), rates),
+        "exact descent with 0.95 times the rate": descent(model, 0.95 * rates),
+        "exact descent with 1.05 times the rate": descent(model, 1.05 * rates),
     }
 
 
+# The factors on c_N and on the rate.
 WRONG_FORMULAS = {
     "the formula with 0.75 $c_N$": (0.75, 1),
     "the formula with 0.85 times the rate": (1, 0.85),
@@ -79,17 +85,21 @@ def derivatives(ells, shifted, measured, curvature, small_loss, configurations):
     noise = np.sqrt(small_loss.hessian(0 * curvature)[columns] / configurations)
 
     def integrals(beta):
-        return np.array([paper_derivatives(x, shifted[:, x - 1], beta) for x in ells]).T
+        """The gradients and the Hessians, with a row for each shift and a column for each ℓ."""
+        found = [paper_derivatives(ell, shifted[:, ell - 1], beta) for ell in ells]
+        return np.moveaxis(found, 0, -1)
 
     def agrees(gradients):
         name = "autograd against the integral"
         return close(name, measured[:, columns], gradients, atol=4.5 * noise)
 
-    right = integrals(1)
-    yield agrees(right[:, 0])
-    yield close("H against the integral", curvature[columns], right[8, 1], rtol=1e-7)
+    gradients, hessians = integrals(1)
+    at_optimum = hessians[len(hessians) // 2]
+    yield agrees(gradients)
+    yield close("H against the integral", curvature[columns], at_optimum, rtol=1e-7)
     yield close("H₂ against the published value", curvature[1], 0.95585702, rtol=1e-7)
-    yield rejects("the integral at β = 0.99", agrees(integrals(0.99)[:, 0]))
+    warmer, _ = integrals(0.99)
+    yield rejects("the integral at β = 0.99", agrees(warmer))
 
 
 def fig3_linear(ells, shifts, measured, curvature, small_loss):
@@ -108,14 +118,16 @@ def fig3_linear(ells, shifts, measured, curvature, small_loss):
     yield rejects("a curvature 2% larger", tangent(1.02 * curvature))
 
 
-def flow(model, loss, position, c, rates, trained, predicted, configurations):
+def flow(model, loss, position, rates, trained, predicted, configurations):
     ell = position[1:]
+    c = model.correlation()
 
     def curved(formula):
         return close("H(0)", loss.hessian(0 * rates)[1:], formula, rtol=1e-10)
 
     def starts(pull):
-        first, noise = model.n * trained[1, 1:], configurations**-0.5
+        first = model.n * trained[1, 1:]
+        noise = configurations**-0.5
         return close("first step, over η (ℓ − 1)", first, pull, atol=4.5 * noise)
 
     yield curved((ell - 1) * (1 + (ell - 2) * c))
@@ -153,75 +165,74 @@ def fig4_agrees(
         yield rejects(theory, near(*factors))
 
 
-def weights_ahead(model, loss, exact, predicted, early, moves, with_sweep):
+def weights_ahead(model, loss, exact, predicted):
     def ahead(descent, formula, when):
         name = f"exact descent over the linearized weights, {when}"
         return above(name, descent[..., 1:] / formula[..., 1:], 1)
 
-    def slower(pair):
-        return above("moves, linearized over exact descent", pair[1] / pair[0], 1.5)
+    def ahead_at_one_rate(steps, rate, when):
+        descent = loss.descend(steps, rate)[-1]
+        return ahead(descent, cw.linearized_weights(model, steps, rate), when)
 
-    yield ahead(exact[1:], predicted[1:], "all of Fig. 4")
-    yield ahead(*early, "at t = 100 with one rate")
-    yield slower(moves)
-    head_start = ahead(exact[1:-1], predicted[2:], "all of Fig. 4")
+    yield ahead(exact[1:], predicted[1:], "all of Figure 3.4")
+    yield ahead_at_one_rate(100, model.n**-1.5, "at t = 100 with one rate")
+    head_start = ahead(exact[1:-1], predicted[2:], "all of Figure 3.4")
     yield rejects("a linearized solution that is one step faster", head_start)
-    rate = 1.9 / loss.hessian(np.zeros(model.n)).max()
-    zigzag = loss.descend(2, rate)[-1], cw.linearized_weights(model, 2, rate)
-    yield rejects("a lead at any stable rate", ahead(*zigzag, "at t = 2 with ηH = 1.9"))
-    yield rejects("the same gap with a sweep after each move", slower(with_sweep))
+    large_rate = 1.9 / loss.hessian(np.zeros(model.n)).max()
+    zigzag = ahead_at_one_rate(2, large_rate, "at t = 2 with ηH = 1.9")
+    yield rejects("a lead at any stable rate", zigzag)
 
 
 def fig5_position(
-    model, loss, optimum, times, trained, fitted, fitted_exact, fit_in_position
+    model, loss, optimum, times, trained, fitted, fitted_exact, theory, fit_in_position
 ):
-    n, later = model.n, np.arange(2, model.n + 1)
     flattening = (loss.hessian(0 * optimum)[1:] / loss.hessian(optimum)[1:]).max()
 
-    def follows(front):
-        return close(
-            "λ, torch over exact descent", fitted[1][: len(front)] / front, 1, atol=0.01
-        )
+    def straightness(t):
+        error = abs(trained[t, 1:] / trained[-1, 1:] - 1)
+        moving = np.flatnonzero(error > 1e-4)
+        return np.corrcoef(moving, np.log(error[moving]))[0, 1]
+
+    def follows(lengths):
+        ratio = fitted.length[: len(lengths)] / lengths
+        return close("λ, torch over exact descent", ratio, 1, atol=0.01)
 
     def near(correlation, rate):
-        formula = n / (correlation * model.correlation() * rate * times[times <= 500])
-        ratio = fitted_exact[1][times <= 500] / formula
+        formula = theory.length / (correlation * rate)
+        ratio = (fitted_exact.length / formula)[times <= 500]
         return within("λ, exact descent over the formula", ratio, 1, flattening + 0.01)
 
-    errors = abs(trained[times, 1:] / trained[-1, 1:] - 1)
-    straight = [np.corrcoef(later[x > 1e-4], np.log(x[x > 1e-4]))[0, 1] for x in errors]
-    yield below("correlation of log error with ℓ", straight, -0.99)
-    yield close(
-        "A, torch over exact descent", fitted[0] / fitted_exact[0], 1, atol=0.012
-    )
-    yield follows(fitted_exact[1])
-    height = np.exp((2 * model.correlation() - 1) * times / n)
-    yield close(
-        "A, exact descent over the formula", fitted_exact[0] / height, 1, atol=0.1
-    )
+    correlations = [straightness(t) for t in times]
+    yield below("correlation of log error with ℓ", correlations, -0.99)
+    over_exact = fitted.height / fitted_exact.height
+    yield close("A, torch over exact descent", over_exact, 1, atol=0.012)
+    yield follows(fitted_exact.length)
+    over_formula = fitted_exact.height / theory.height
+    yield close("A, exact descent over the formula", over_formula, 1, atol=0.1)
     yield near(1, 1)
-    for theory, descent in wrong_descents(model).items():
-        front = [fit_in_position(descent, t)[1] for t in times[times <= 100]]
-        yield rejects(theory, follows(np.array(front)))
-    for theory, factors in WRONG_FORMULAS.items():
-        yield rejects(theory, near(*factors))
+    for name, descent in wrong_descents(model).items():
+        lengths = [fit_in_position(descent, t)[1] for t in times[times <= 100]]
+        yield rejects(name, follows(lengths))
+    for name, factors in WRONG_FORMULAS.items():
+        yield rejects(name, near(*factors))
 
 
 def fig5_time(model, loss, optimum, shown, fitted, fitted_exact, fit_in_time):
     flattening = loss.hessian(0 * optimum)[shown - 1] / loss.hessian(optimum)[shown - 1]
 
     def follows(scales):
-        ratio = fitted[2][-len(scales) :] / scales
+        ratio = fitted.time_scale[-len(scales) :] / scales
         return close("time scale, torch over exact descent", ratio, 1, atol=0.01)
 
     def near(correlation, rate):
         scale = model.n / rate / (1 + (shown - 2) * correlation * model.correlation())
         # A step shrinks the error by 1 - ηH, with H somewhere between H(J*) and H(0).
-        low, high = (-1 / np.log1p(-k / scale) for k in (1, 1 / flattening))
+        low = -1 / np.log1p(-1 / scale)
+        high = -1 / np.log1p(-1 / (flattening * scale))
         name = "time scale of exact descent, between the formula's for H(0) and H(J*)"
-        return within(name, fitted_exact[2], 0.997 * low, high)
+        return within(name, fitted_exact.time_scale, 0.997 * low, high)
 
-    yield follows(fitted_exact[2])
+    yield follows(fitted_exact.time_scale)
     yield near(1, 1)
     for theory, descent in wrong_descents(model).items():
         # Only the last two weights cover 95% of their way in 100 steps.
@@ -232,10 +243,10 @@ def fig5_time(model, loss, optimum, shown, fitted, fitted_exact, fit_in_time):
 
 
 def fig6_hot(sizes, largest, beta_hot):
-    tail, found = np.array(sizes[4:]), np.array(largest[beta_hot][4:])
+    found = exponent(sizes[4:], largest[beta_hot][4:])
 
     def falls(slope):
-        return close("slope for N ≥ 200", exponent(tail, found), slope, atol=0.05)
+        return close("slope for N ≥ 200", found, slope, atol=0.05)
 
     yield falls(-1)
     for slope in (-0.9, -1.1):
@@ -248,12 +259,12 @@ def fig6_critical(sizes, largest, excess, loss):
     def falls(slope):
         # The softening by the tanh is of relative order 1/√N, and is fitted alongside.
         terms = np.column_stack([np.ones(len(tail)), np.log(tail), tail**-0.5])
-        found = np.linalg.lstsq(terms, np.log(largest[1][4:]), rcond=None)[0][1]
+        coefficients, *_ = np.linalg.lstsq(terms, np.log(largest[1][4:]), rcond=None)
+        found = coefficients[1]
         return close("slope for N ≥ 200, extrapolated", found, slope, atol=0.1)
 
-    yield close(
-        "plain slope for N ≥ 200", exponent(tail, largest[1][4:]), -1.5, atol=0.15
-    )
+    plain_slope = exponent(tail, largest[1][4:])
+    yield close("plain slope for N ≥ 200", plain_slope, -1.5, atol=0.15)
     yield falls(-1.5)
     name = "rate at N = 200, against exact averages"
     yield close(name, largest[1][4], loss.largest_rate(), rtol=0.04)
@@ -271,7 +282,8 @@ def learning_time(learners, learning, beta_hot, steepest):
 
     def full_descent(size, beta):
         model = cw.CurieWeiss(size, beta)
-        goal, curvature = cw.optimal_weights(model), steepest(size, beta)
+        goal = cw.optimal_weights(model)
+        curvature = steepest(size, beta)
         history = cw.CrossEntropy(model).descend(int(2 * curvature), 1 / curvature)
         return np.argmax((abs(history - goal) <= 0.15 * goal).all(axis=1))
 
@@ -291,21 +303,21 @@ def own_rates(learners, with_own_rates, steps_to_learn, steepest):
 
     yield bounded(with_own_rates)
     partial = [steps_to_learn(n, 1, (n - 1) / steepest(n, 1)) for n in learners]
-    yield rejects("rates that fall only as 1/(ℓ − 1), as in Fig. 4", bounded(partial))
+    yield rejects("rates that fall only as 1/(ℓ − 1)", bounded(partial))
 
 
 def critical_window(window, distance, scaled_rate):
-    def collapses(curve):
+    def coincides(curve):
         name = "curve at N = 10 000 against N = 100 000"
         return close(name, curve, window[100_000], rtol=0.1)
 
     x_squared = 12**0.5 * gamma(0.75) / gamma(0.25)
-    yield collapses(window[10_000])
+    yield coincides(window[10_000])
     yield close("f(0) times ⟨x²⟩", window[100_000][0] * x_squared, 1, atol=0.01)
     yield close("slope at its right end", np.diff(window[100_000])[-1], 1, atol=0.1)
     for power in (0.4, 0.6):
         curve = [scaled_rate(10_000, x / 100_000**0.5 * 10**power) for x in distance]
-        yield rejects(f"a window of width $N^{{-{power}}}$", collapses(curve))
+        yield rejects(f"a window of width $N^{{-{power}}}$", coincides(curve))
 
 
 def cold_rate(cold, cold_loss, cold_best, overshoot):

@@ -1,16 +1,17 @@
-"""The checks of chapter 2. Arguments are the notebook's variables."""
+"""The checks of chapter 2. Each argument is the notebook's variable of that name."""
 
 from itertools import product
 
 import numpy as np
-from scipy.special import comb
+from scipy.special import comb, softmax
 
 import cwlib as cw
 from cwlib.book import above, below, close, rejects
 
 # The integrands are smooth and vanish at both ends, so a plain sum is exact to rounding.
 FIELD = np.linspace(-6, 6, 601)
-COSH, SINH = np.cosh(FIELD), np.sinh(FIELD)
+COSH = np.cosh(FIELD)
+SINH = np.sinh(FIELD)
 
 
 def integral(values, beta):
@@ -18,21 +19,18 @@ def integral(values, beta):
     return np.exp(-20 * FIELD**2 / (2 * beta)) @ values
 
 
-def lost_state(lost):
-    sizes, (variational, forward) = (
-        np.array(list(lost)),
-        np.transpose(list(lost.values())),
-    )
+def lost_state(variational, forward):
+    sizes = np.array(list(forward))
     m = cw.spontaneous_magnetization(1.5)
     # Gaussian peaks whose variances are in the ratio r are (r - 1 - log r) / 2 apart.
     ratio = 1 - 1.5 * (1 - m**2)
     narrow = (ratio - 1 - np.log(ratio)) / 2
 
     def bounded(limit):
-        return close("KL(q‖P)", variational, limit, atol=2 / sizes)
+        return close("KL(q‖P)", list(variational.values()), limit, atol=2 / sizes)
 
     def grows(slope):
-        found = np.diff(forward) / np.diff(sizes)
+        found = np.diff(list(forward.values())) / np.diff(sizes)
         return close("growth of KL(P‖q) per spin", found, slope, rtol=0.01)
 
     yield bounded(np.log(2) + narrow)
@@ -68,14 +66,14 @@ def weights_equation(betas, finite, best_weights):
 def weights_tied():
     model = cw.CurieWeiss(8, 1.2)
     spins = np.array(list(product((-1, 1), repeat=model.n)))
-    tied = cw.optimal_weights(model)
+    before = spins.cumsum(axis=1) - spins
+    residual = np.tanh(cw.optimal_weights(model) * before) - spins
 
-    def stationary(log_law):
+    def stationary(log_prob):
         """The loss is convex, so a zero gradient in all 28 separate weights is its minimum."""
-        law = np.exp(log_law) / np.exp(log_law).sum()
-        surprise = np.tanh(tied * (spins.cumsum(axis=1) - spins)) - spins
-        gradient = np.tril(surprise.T @ (law[:, None] * spins), -1)
-        name = "gradient in the untied weights, over all states of 8 spins"
+        probability = softmax(log_prob)
+        gradient = np.tril(residual.T @ (probability[:, None] * spins), -1)
+        name = "gradient in the untied weights, over all configurations of 8 spins"
         return close(name, gradient, 0, atol=1e-12)
 
     gibbs = model.log_prob(spins)
@@ -112,8 +110,10 @@ def infinite_size(infinite):
 
 
 def approximation_integral(approximate):
-    ell, c = np.arange(2, 21), cw.CurieWeiss(20, 1).correlation()
-    pair, one = integral(COSH**18 * SINH**2, 1), integral(COSH**20, 1)
+    ell = np.arange(2, 21)
+    c = cw.CurieWeiss(20, 1).correlation()
+    pair = integral(COSH**18 * SINH**2, 1)
+    one = integral(COSH**20, 1)
 
     def agrees(weights, name="weights at N = 20"):
         return close(name, weights, pair / ((ell - 2) * pair + one), rtol=1e-9)
@@ -142,26 +142,22 @@ def fig2_improves(relative):
 
 def fig2_values(exact, approximate):
     def published(weights):
-        found, name = (
-            [weights[20][0], weights[700][98]],
-            "J₂ at N = 20, J₁₀₀ at N = 700",
-        )
+        found = [weights[20][0], weights[700][98]]
+        name = "J₂ at N = 20, J₁₀₀ at N = 700"
         return close(name, found, [0.21327838, 0.0084596803], rtol=1e-7)
 
     yield published(exact)
     yield rejects("the small-weight formula", published(approximate))
 
 
-def adequate(divergence, at_large_size):
-    def good(values, where):
-        return below(f"KL divergence for {where}", values, 1)
+def adequate(trained, at_large_size):
+    def good(divergence, where):
+        return below(f"KL divergence for {where}", divergence, 1)
 
-    best = np.array([values[:, 0] for values in divergence.values()])
-    yield good(best, "N ≤ 400, 0.5 ≤ β ≤ 2.5")
-    yield above("largest KL divergence at N = 400", best[-1].max(), 0.01)
-    yield rejects(
-        "the same bound at any size", good(at_large_size, "N = 3200, β = 1.1")
-    )
+    yield good(list(trained.values()), "N ≤ 400, 0.5 ≤ β ≤ 2.5")
+    yield above("largest KL divergence at N = 400", max(trained[400]), 0.01)
+    large = good(at_large_size, "N = 3200, β = 1.1")
+    yield rejects("the same bound at any size", large)
     model = cw.CurieWeiss(400, 1.2)
     rough = cw.ShallowMade(cw.approximate_weights(model)).kl_divergence(model)
     theory = "the small-weight formula below the transition"
