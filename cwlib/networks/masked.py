@@ -1,7 +1,6 @@
 """The general MADE of Germain, Gregor, Murray and Larochelle (PMLR 37, 881, 2015)."""
 
 from collections.abc import Sequence
-from itertools import pairwise
 
 import numpy as np
 import torch
@@ -14,7 +13,11 @@ _MAX_WIDTH = 10_000
 
 
 class MaskedLinear(torch.nn.Module):
-    """A layer whose units read only the inputs that have seen no more spins than they have."""
+    """A layer whose units read only the inputs that have seen no more spins than they have.
+
+    `inputs` and `outputs` give the number of leading spins that each unit may depend on. The
+    weights start at random, or at zero if there is no `rng`.
+    """
 
     bias: torch.Tensor  # only if Made adds it
     mask: torch.Tensor
@@ -25,11 +28,12 @@ class MaskedLinear(torch.nn.Module):
     ) -> None:
         super().__init__()
         mask = outputs[:, None] >= inputs
-        spread = 1 / np.sqrt(np.maximum(mask.sum(axis=1, keepdims=True), 1))
-        values = (
-            np.zeros(mask.shape) if rng is None else rng.normal(size=mask.shape) * spread * mask
-        )
-        self.weight = torch.nn.Parameter(torch.tensor(values, dtype=torch.float32))
+        weights = np.zeros(mask.shape)
+        if rng is not None:
+            fan_in = np.maximum(mask.sum(axis=1, keepdims=True), 1)
+            spread = 1 / np.sqrt(fan_in)
+            weights = rng.normal(size=mask.shape) * spread * mask
+        self.weight = torch.nn.Parameter(torch.tensor(weights, dtype=torch.float32))
         self.register_buffer("mask", torch.tensor(mask, dtype=torch.float32))
         self.register_buffer("spins_seen", torch.tensor(outputs))
 
@@ -48,11 +52,13 @@ class Made(torch.nn.Module):
     n : int
         Number of spins, up to 10 000.
     hidden : list of int
-        Widths of the hidden layers. With fewer than n - 1 units, some spins cannot see their latest neighbours.
+        Widths of the hidden layers. With fewer than n - 1 units, some spins cannot see their
+        latest neighbours.
     rng : int or numpy.random.Generator, optional
         Draws the first weights of the hidden layers.
     biases : bool
-        Without them a configuration and its flip have the same probability, which suits only a symmetric model.
+        Without them a configuration and its flip have the same probability, which suits only a
+        symmetric model.
 
     Examples
     --------
@@ -65,50 +71,58 @@ class Made(torch.nn.Module):
         self, n: int, hidden: Sequence[int] = (), rng: Seed = None, *, biases: bool = False
     ) -> None:
         super().__init__()
-        n, rng = check.integer("n", n, 2, _MAX_WIDTH), check.generator(rng)
+        n = check.integer("n", n, 2, _MAX_WIDTH)
+        rng = check.generator(rng)
         if np.ndim(hidden) != 1:
             raise TypeError(
                 f"hidden must be a list of layer widths, such as [64], got {hidden!r:.80}"
             )
         widths = [check.integer("each width in hidden", width, 1, _MAX_WIDTH) for width in hidden]
-        # How many leading spins each unit may depend on, ascending within a layer
-        seen = [
-            np.arange(1, n + 1),
-            *(1 + np.arange(width) * (n - 1) // width for width in widths),
-            np.arange(n),
-        ]
-        self._stages = [np.searchsorted(layer, np.arange(n + 1)).tolist() for layer in seen]
-        self.layers = torch.nn.ModuleList(
-            MaskedLinear(inputs, outputs, None if outputs is seen[-1] else rng)
-            for inputs, outputs in pairwise(seen)
-        )
-        if check.flag("biases", biases):
+        biases = check.flag("biases", biases)
+
+        # For each layer, how many leading spins each unit may depend on, in ascending order
+        seen = [np.arange(1, n + 1)]
+        self.layers = torch.nn.ModuleList()
+        for width in widths:
+            seen.append(1 + np.arange(width) * (n - 1) // width)
+            self.layers.append(MaskedLinear(seen[-2], seen[-1], rng))
+        seen.append(np.arange(n))
+        self.layers.append(MaskedLinear(seen[-2], seen[-1], rng=None))
+        if biases:
             for layer, units in zip(self.layers, seen[1:], strict=True):
                 layer.bias = torch.nn.Parameter(torch.zeros(len(units), dtype=torch.float32))
 
+        # _stages[layer][k] counts the units that depend on fewer than k spins.
+        self._stages = [np.searchsorted(units, np.arange(n + 1)).tolist() for units in seen]
+
     def forward(self, spins: torch.Tensor) -> torch.Tensor:
         """The logit of each spin being up."""
+        values = spins
         for layer in self.layers[:-1]:
-            spins = torch.tanh(layer(spins))
-        return 2 * self.layers[-1](spins)
+            values = torch.tanh(layer(values))
+        return 2 * self.layers[-1](values)
 
     def ancestral_sample(self, noise: torch.Tensor) -> torch.Tensor:
-        """Spins that are up wherever their logit exceeds `noise`. Each unit is computed once, when it can be."""
+        """Spins that are up wherever their logit exceeds `noise`.
+
+        Each unit is computed once, as soon as the spins that it depends on are drawn.
+        """
         size, n = noise.shape
         weights = [layer.get_parameter("weight") for layer in self.layers]
         biases = [getattr(layer, "bias", None) for layer in self.layers]
-        values = [noise.new_zeros(weight.shape[1], size) for weight in weights]
+        inputs = [noise.new_zeros(weight.shape[1], size) for weight in weights]  # of each layer
+        spins = inputs[0]
+
         for site in range(n):
             for depth, (weight, bias) in enumerate(zip(weights, biases, strict=True)):
-                ready, units = (
-                    self._stages[depth][site + 1],
-                    slice(*self._stages[depth + 1][site : site + 2]),
-                )
-                fields = weight[units, :ready] @ values[depth][:ready]
+                known = self._stages[depth][site + 1]
+                stages = self._stages[depth + 1]
+                new_units = slice(stages[site], stages[site + 1])
+                fields = weight[new_units, :known] @ inputs[depth][:known]
                 if bias is not None:
-                    fields += bias[units, None]
-                if weight is weights[-1]:
-                    values[0][site] = torch.where(2 * fields[0] > noise[:, site], 1, -1)
+                    fields += bias[new_units, None]
+                if depth + 1 < len(weights):
+                    inputs[depth + 1][new_units] = torch.tanh(fields)
                 else:
-                    values[depth + 1][units] = torch.tanh(fields)
-        return values[0].T
+                    spins[site] = torch.where(2 * fields[0] > noise[:, site], 1, -1)
+        return spins.T

@@ -1,4 +1,4 @@
-"""What a sampler must offer to take part in global moves, and the checks on what it returns."""
+"""What a sampler must offer to take part in global moves, and checked calls of its methods."""
 
 import inspect
 from collections.abc import Callable
@@ -9,6 +9,8 @@ import numpy as np
 from .. import _checks as check
 from .._checks import Floats, Spins
 
+Batch = tuple[Spins, Floats]  # draws, and their log-probabilities
+
 _ADAPT = "cw.adapt(sampler) wraps a sampler that has other conventions"
 
 
@@ -16,7 +18,7 @@ class Proposal(Protocol):
     """Any object with these two methods. There is no need to inherit from this class."""
 
     def sample(self, size: int, rng: Any = None) -> Any:
-        """Independent configurations of ±1, of shape (size, n), drawn with the NumPy generator `rng`."""
+        """Independent rows of ±1, of shape (size, n), drawn with the NumPy generator `rng`."""
 
     def log_prob(self, spins: Any) -> Any:
         """The normalized log-probability with which :meth:`sample` draws each row of `spins`."""
@@ -38,25 +40,28 @@ class CollapseWarning(RuntimeWarning):
 
 
 def require_methods(name: str, value: object, *extra: str) -> None:
+    """Raise unless the argument called `name` has the methods of a proposal, and the `extra`."""
     methods = ("sample", "log_prob", *extra)
-    missing = [method for method in methods if not callable(getattr(value, method, None))]
-    if missing:
-        raise TypeError(
-            f"{name} must have the methods {', '.join(methods)}; {type(value).__name__} lacks {missing[0]}"
-        )
+    for method in methods:
+        if not callable(getattr(value, method, None)):
+            raise TypeError(
+                f"{name} must have the methods {', '.join(methods)}; "
+                f"{type(value).__name__} lacks {method}"
+            )
 
 
-def draw(proposal: Proposal, size: int, n: int, rng: np.random.Generator) -> tuple[Spins, Floats]:
-    """Checked configurations from `proposal`, and their log-probabilities. Both arrays are ours alone."""
-    drawn = call(proposal.sample, "sample(size, rng=rng)", size, rng=rng)
+def draw(proposal: Proposal, size: int, n: int, rng: np.random.Generator) -> Batch:
+    """Checked draws from `proposal`, and their log-probabilities. Both arrays are ours alone."""
+    result = call(proposal.sample, "sample(size, rng=rng)", size, rng=rng)
     try:
-        spins = check.unshared(check.spins(drawn, n, "the result"), proposal.sample)
+        spins = check.spins(result, n, "the result")
         if spins.shape != (size, n):
             raise ValueError("it needs one row per draw")
     except (TypeError, ValueError) as error:
-        raise _malformed(
-            f"sample({size}, rng=rng)", f"shape {(size, n)} of ±1", drawn, error
-        ) from None
+        wanted = f"shape {(size, n)} of ±1"
+        raise _malformed(f"sample({size}, rng=rng)", wanted, result, error) from None
+    spins = check.unshared(spins, proposal.sample)
+
     logs = log_prob(proposal, spins)
     if np.isinf(logs).any():
         raise ProposalError(
@@ -73,9 +78,8 @@ def log_prob(proposal: Proposal, spins: Spins) -> Floats:
         if logs.shape != (len(spins),):
             raise ValueError(f"spins had shape {spins.shape}")
     except (TypeError, ValueError) as error:
-        raise _malformed(
-            "log_prob(spins)", f"one number per row ({len(spins)})", result, error
-        ) from None
+        wanted = f"one number per row ({len(spins)})"
+        raise _malformed("log_prob(spins)", wanted, result, error) from None
     if not (logs < np.inf).all():
         raise ProposalError("proposal.log_prob returned NaN or +inf")
     return logs
@@ -87,42 +91,54 @@ def fit(network: Network, spins: Spins, rng: np.random.Generator) -> int:
     return int(steps) if isinstance(steps, int | np.integer) else 0
 
 
-def describe(value: Any) -> str:
-    if isinstance(value, tuple):
-        return f"a tuple of {len(value)} ({', '.join(map(describe, value[:3]))})"
-    return type(value).__name__ + (
-        f" of shape {tuple(value.shape)}" if hasattr(value, "shape") else ""
-    )
-
-
-def _malformed(form: str, wanted: str, result: Any, error: Exception) -> ProposalError:
-    return ProposalError(
-        f"proposal.{form} must return {wanted}, but returned {describe(result)}: {error}. {_ADAPT}"
-    )
+def importance_summary(log_weights: Floats) -> tuple[float, float, float]:
+    """The log of the mean importance ratio, its error, and the effective sample size per draw."""
+    largest = log_weights.max()
+    ratios = np.exp(log_weights - largest)
+    mean = ratios.mean()
+    log_mean = largest + np.log(mean)
+    standard_error = ratios.std(ddof=1) / mean / np.sqrt(len(ratios))
+    effective_fraction = mean**2 / np.mean(ratios**2)
+    return float(log_mean), float(standard_error), float(effective_fraction)
 
 
 def call(method: Callable[..., Any], form: str, *args: Any, **keywords: Any) -> Any:
+    """Call a user's `method`. If that fails, say that we called it in this `form`."""
     try:
         return method(*args, **keywords)
     except TypeError as error:
-        try:  # only arguments that do not fit are a wrong signature; any other TypeError is from their own code
-            (signature := inspect.signature(method)).bind(*args, **keywords)
-        except TypeError:
+        if not _accepts(method, *args, **keywords):
+            signature = inspect.signature(method)
             raise ProposalError(
                 f"we called {form}, but the method takes {signature}: {error}. {_ADAPT}"
             ) from None
-        except ValueError:  # compiled code may have no signature
-            pass
         error.add_note(
             f"Raised inside the proposal's {form}, where spins are NumPy rows of ±1. {_ADAPT}"
         )
         raise
 
 
-def importance_summary(log_weights: Floats) -> tuple[float, float, float]:
-    """The log of the mean weight, its standard error, and the effective sample size per draw."""
-    top = log_weights.max()
-    weights = np.exp(log_weights - top)
-    mean = weights.mean()
-    error = weights.std(ddof=1) / mean / np.sqrt(len(weights))
-    return float(top + np.log(mean)), float(error), float(mean**2 / np.mean(weights**2))
+def _accepts(method: Callable[..., Any], *args: Any, **keywords: Any) -> bool:
+    try:
+        inspect.signature(method).bind(*args, **keywords)
+    except TypeError:
+        return False
+    except ValueError:  # compiled code may have no signature
+        pass
+    return True
+
+
+def describe(value: Any) -> str:
+    """The type and shape of `value`, for a message."""
+    if isinstance(value, tuple):
+        items = ", ".join(describe(item) for item in value[:3])
+        return f"a tuple of {len(value)} ({items})"
+    if hasattr(value, "shape"):
+        return f"{type(value).__name__} of shape {tuple(value.shape)}"
+    return type(value).__name__
+
+
+def _malformed(form: str, wanted: str, result: Any, error: Exception) -> ProposalError:
+    return ProposalError(
+        f"proposal.{form} must return {wanted}, but returned {describe(result)}: {error}. {_ADAPT}"
+    )

@@ -247,7 +247,8 @@ def test_a_pickle_without_the_options_still_works():
 
 
 def test_variational_training_is_at_the_models_own_beta():
-    # Here the first spin is a fair coin and the second follows it, which is the Gibbs law: log q + βE is constant.
+    # Here the first spin is a fair coin and the second follows it, which is the Gibbs law:
+    # log q + βE is constant.
     module, model = cw.networks.TiedMade(2), cw.CurieWeiss(2, 1.4)
     module.weight.data[1] = 0.7
     assert TorchNetwork(module, 2).fit_variational(model, 1, rng=0)[0] == pytest.approx(

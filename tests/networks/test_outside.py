@@ -1,4 +1,4 @@
-"""A stand-in for each kind of sampler that people bring. All draw six independent spins with these chances."""
+"""A stand-in for each kind of sampler that people bring. All draw six independent spins."""
 
 import pickle
 import random

@@ -8,7 +8,8 @@ from scipy.special import log_expit
 import cwlib as cw
 from cwlib._checks import is_ours
 from cwlib.networks import proposals
-from cwlib.networks._diagnosis import check_causality, verify
+from cwlib.networks._diagnosis import verify
+from cwlib.networks._diagnosis.causality import check_causality
 
 MODEL = cw.CurieWeiss(28, 1.4)
 GLASS = cw.Ising.edwards_anderson(5, 1.0, periodic=False, rng=0)
@@ -83,7 +84,8 @@ def test_each_bug_is_named_on_each_kind_of_law(right, bug):
 
 
 def test_the_missing_constant_is_measured():
-    # The shuffle of Curie-Weiss draws is their own law but for the noise of a histogram, so the error is below 0.01.
+    # The shuffle of Curie-Weiss draws is their own law but for the noise of a histogram,
+    # so the error is below 0.01.
     with pytest.raises(cw.ProposalError, match=r"sum to about exp\(-2\.5\)"):
         verify(stated(lambda logs: logs - 2.5)(MODEL), 28, 5000)
 
@@ -100,7 +102,8 @@ def test_a_markov_chain_with_no_repeats_is_not_independent():
 def test_flips_alone_see_a_wrong_temperature_where_no_reference_is_near():
     right = Chain(600, 0.8)
     assert verify(right, 600, 1000) == [
-        "the normalization of log_prob could not be verified, as no known law is near enough to the draws"
+        "the normalization of log_prob could not be verified, "
+        "as no known law is near enough to the draws"
     ]
     for beta, word in (0.7, "higher"), (0.9, "lower"):
         with pytest.raises(cw.ProposalError, match=f"temperature were {word}"):
@@ -231,7 +234,8 @@ def test_no_array_is_shared_with_the_proposal():
         ),
         (
             {"sample": lambda size, rng: (np.ones((size, 28)), np.zeros(size))},
-            r"sample\(5, rng=rng\) must return shape \(5, 28\).*tuple of 2 \(ndarray of shape \(5, 28\), ndarray",
+            r"sample\(5, rng=rng\) must return shape \(5, 28\)"
+            r".*tuple of 2 \(ndarray of shape \(5, 28\), ndarray",
         ),
         (
             {"sample": lambda size, rng: np.ones((size, 1, 4, 7))},
