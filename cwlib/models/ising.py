@@ -17,6 +17,7 @@ from ._bonds import bond_matrix, lattice_bonds
 from ._ising_files import CONVENTIONS, read_instance
 from ._ising_torus import MAX_DRAWN_SITES, Torus, find_torus
 from ._ising_tree import Tree, to_dimod
+from .table import EnergyTable, graph_table
 
 if TYPE_CHECKING:
     from dimod import BinaryQuadraticModel
@@ -204,6 +205,9 @@ class Ising:
         solver = self._graph.solver if self.n <= MAX_DRAWN_SITES else self._graph.tree
         return solver.sample(self.beta, size, rng)
 
+    def _energy_table(self) -> EnergyTable:
+        return self._graph.energy_table
+
     def local_moves(self, spins: Spins, steps: int, rng: np.random.Generator) -> None:
         """What :func:`metropolis` calls, after checking its arguments.
 
@@ -259,6 +263,10 @@ class _Graph:
     @cached_property
     def table(self) -> kernels.BondTable:
         return kernels.bond_table(self.couplings, self.fields)
+
+    @cached_property
+    def energy_table(self) -> EnergyTable:
+        return graph_table(self.couplings, self.fields)
 
     @cached_property
     def solver(self) -> Torus | Tree:

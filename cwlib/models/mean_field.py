@@ -22,6 +22,7 @@ from .._compiled import (
     uniform,
 )
 from .base import log_sum, total_spin
+from .table import EnergyTable, level_table
 
 _BATCH = 256
 
@@ -91,6 +92,9 @@ class MeanField(ABC):
         rng = check.generator(rng)
         up = rng.choice(self.n + 1, size, p=self.magnetization_pmf())
         return shuffled(self.n, up, rng)
+
+    def _energy_table(self) -> EnergyTable:
+        return level_table(self._energy(_totals(self.n)).astype(float))
 
     def local_moves(self, spins: Spins, steps: int, rng: np.random.Generator) -> None:
         """What :func:`metropolis` calls, after checking its arguments."""

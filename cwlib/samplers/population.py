@@ -80,7 +80,7 @@ class PopulationRun(Run):
         squares = self.influence**2
         if self.memory is None or squares.sum() < 1e-20:
             return False
-        needed = 32 if self.memory.mean() > 0.8 else 8
+        needed = 32 if self.memory.mean() > 0.8 else 6
         return bool(squares.sum() ** 2 < needed * np.sum(squares**2))
 
     def diagnostics(self) -> dict[str, tuple[Floats, Floats]]:
