@@ -26,6 +26,7 @@ parts:
   - caption: Manual
     chapters:
       - file: book/running
+      - file: book/models
       - file: book/testing
       - file: book/glossary
       - file: book/notation

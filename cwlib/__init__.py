@@ -1,7 +1,7 @@
 """Exact answers and fast samplers for spin models, and a test bench for samplers of your own.
 
-The public names are listed in ``__init__.pyi``. They load on first use, so that importing cwlib is instant and
-only ``cwlib.networks`` brings in torch.
+The public names are listed in ``__init__.pyi``. They load on first use, so that importing cwlib is
+instant and only ``cwlib.networks`` brings in torch.
 """
 
 import lazy_loader

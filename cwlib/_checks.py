@@ -52,7 +52,7 @@ def real(name: str, value: Any, low: float, high: float) -> float:
 def integer(name: str, value: Any, low: int, high: int) -> int:
     allowed = f"a whole number from {low} to {high}"
     if type(value) is int:  # it may be too long for NumPy
-        number = value
+        number: float = value
     else:
         array = numbers(name, value, allowed)
         number = array.item() if array.ndim == 0 else np.nan

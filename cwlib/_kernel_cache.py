@@ -27,7 +27,7 @@ def keep_on_disk(compiled: Any) -> None:
     """Do what numba's ``cache=True`` does, with the longer key."""
     if is_jitted(compiled) and hasattr(FunctionCache, "_index_key"):
         with suppress(RuntimeError):  # nowhere to write: compile in memory
-            compiled._cache = _Cache(compiled)
+            compiled._cache = _Cache(compiled)  # type: ignore[attr-defined]
 
 
 class _Cache(FunctionCache):
@@ -72,7 +72,7 @@ def _describe(value: Any, seen: set[FunctionType]) -> Iterator[object]:
         yield value.dtype, value.shape, value.tobytes()
     elif isinstance(value, numba.types.BaseTuple):  # the type of an argument
         yield getattr(value, "fields", None)
-        yield from _describe(value.types, seen)
+        yield from _describe(getattr(value, "types", ()), seen)
     elif isinstance(value, dict):
         yield from _describe(sorted(value.items()), seen)
     elif isinstance(value, set | frozenset):

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 # A spreadsheet's #N/A or #DIV/0! is no comment, and neither is the end of 15%.
-_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?])|(?<!\d)%|//")
+_COMMENT = re.compile(r"#(?![Nn]/[Aa]|[A-Z/0]+[!?])|(?<!\d)%|//")
 _CELL = re.compile(r"""[^\s,;|"'\[\]]+""")
 _QUOTED_DECIMAL = re.compile(r'"([+-]?\d+),(\d+(?:[eE][+-]?\d+)?)"')
 _THOUSANDS = re.compile(r"(?<![\d.,])[1-9]\d{0,2},\d{3}(?![\deEdD])")
@@ -60,7 +60,7 @@ def _with_decimal_points(text: str, columns: int | None) -> str:
         return text
     commas_separate = re.search(r",(?!\d)|\s,", text)
     has_columns = len(text.split()) == columns and not commas_separate
-    if has_columns or ";" in text or re.search(r"\d\t+[-+\d]", text):
+    if has_columns or ";" in text or re.search(r"\d\t\s*[-+\d]", text):
         return text.replace(",", ".")
     if '"' in text and not may_hold_thousands(text):
         return _QUOTED_DECIMAL.sub(r"\1.\2", text)

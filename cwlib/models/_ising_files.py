@@ -16,6 +16,7 @@ from ._ising_headers import FileError, Header, counts_from_zero, find_doubtful, 
 
 CONVENTIONS = ("physics", "dimod", "qubo", "maxcut")
 _QUADRATIC_FORMS = ("dimod", "qubo")  # in which the entries (i, j) and (j, i) add up
+_TOO_LITTLE = "as a whole: an instance needs lines of the form i j J, on at least 2 spins"
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,7 @@ def read_instance(
         else:
             n, sites = _number_sites(entries, first, stated)
         if n < 2:
-            raise ValueError("needs lines of the form i j J, on at least 2 spins")
+            raise ValueError(_TOO_LITTLE)
         couplings, fields = _couplings_and_fields(n, sites, entries, convention)
     except ValueError as error:
         raise ValueError(f"{path}, {error}") from None
@@ -155,7 +156,7 @@ def _listed(header: Header | None, rows: list[Line], convention: str) -> _Entrie
             )
         return _Entries(ends, values, rows, n, header.line, first=0)
     if not rows:
-        raise ValueError("needs lines of the form i j J, on at least 2 spins")
+        raise ValueError(_TOO_LITTLE)
     if counts_line is None:
         like_matrix_size = ends[0, 0] == ends[1, 0] == ends.max() and values[0] == len(rows) - 1
         if like_matrix_size and header is None and len(rows) > 2:
@@ -317,7 +318,7 @@ def _couplings_and_fields(
     """J and h of the energy -Σ J σσ - Σ h σ, which is the file's up to a constant."""
     is_bond = sites[0] != sites[1]
     quadratic = bond_matrix(n, sites[:, is_bond], entries.values[is_bond])
-    linear = np.bincount(sites[0, ~is_bond], entries.values[~is_bond], n)
+    linear = np.bincount(sites[0, ~is_bond], entries.values[~is_bond], n).astype(float)
     if convention == "physics":
         return quadratic, linear
     if convention == "qubo":  # put x = (1 + σ) / 2 into Σ Q x x

@@ -7,13 +7,13 @@ from .._text import Line, to_number
 
 _VARTYPE = re.compile(r"vartype\W*?[:=]\W*(?:vartype\.)?(\w*)", re.IGNORECASE)
 _VARTYPES = {"SPIN": "dimod", "BINARY": "qubo"}
-_BANNER = re.compile(r"%+\s*MatrixMarket(.*)", re.IGNORECASE)
+_BANNER = re.compile(r"%+\s*Matrix.?Market(\W+(?:matrix|vector)\b.*)", re.IGNORECASE)
 
 # Free text cannot be understood, but these words are a sign of other variables or another sign.
 _OTHER_CONVENTION = re.compile(
     r"qubo|ubqp|\bbq[pm]|binary|boolean|\bbits?\b|\b0/1\b|\{0, ?1\}|max.?cut|\bg-?set|rudy|biq ?mac"
     r"|dimod|d-?wave|qbsolv|vartype|\bbias|\bweight|\bq_?(ij)?\b|hamiltonian|\bsign\b|convention"
-    r"|minimi[sz]|(?-i:\bJ\W+i\W+j\b)",
+    r"|minimi[sz]|^%%\w|(?-i:\bJ\W+[ij]\W+[ij]\b|\b[ij]\W+J\W+[ij]\b)",
     re.IGNORECASE,
 )
 _OTHER_VALUES = re.compile(r"maximi[sz]|\bscale|multipl|divide|\bunits?\b", re.IGNORECASE)

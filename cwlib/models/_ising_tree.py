@@ -91,7 +91,7 @@ class Tree:
     def _run(self, betas: list[float], size: int, seed: int) -> list["SampleSet"]:
         from dwave.samplers import TreeDecompositionSampler
 
-        solve = partial(TreeDecompositionSampler().sample, self.bqm, size, self.order)
+        solve = partial(TreeDecompositionSampler().sample, self.bqm, size, list(self.order))
         jobs = [partial(solve, beta, marginals=False, seed=seed) for beta in betas]
         n = len(self.order)
         # The solver is deaf to Ctrl-C, so over half a second goes to a process that can be killed.

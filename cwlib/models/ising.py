@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -132,10 +132,11 @@ class Ising:
         return cls(couplings, beta, fields)
 
     @classmethod
-    def from_dimod(cls, bqm: "BinaryQuadraticModel", beta: float) -> Self:
-        """The model with the Gibbs law of `bqm`, less the constant in its energy as spins.
+    def from_dimod(cls, bqm: Any, beta: float) -> Self:
+        """The model with the Gibbs law of a ``BinaryQuadraticModel``.
 
-        Sites follow the sorted labels, or ``bqm.variables`` if the labels cannot be sorted.
+        The constant in its energy as spins is dropped. Sites follow the sorted labels, or
+        ``bqm.variables`` if the labels cannot be sorted.
         """
         check.members("bqm", bqm, "change_vartype", "to_numpy_vectors")
         as_spins = bqm.change_vartype("SPIN", inplace=False)

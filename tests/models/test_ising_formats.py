@@ -204,6 +204,8 @@ def test_a_convention_against_the_header_wins_with_a_warning(read):
         "// scale: 0.001",
         "u,v,bias",
         "J i j",
+        "i,J,j",
+        "%%OtherFormat 2",
         "ising 3 3 2",
     ],
 )
@@ -216,7 +218,11 @@ def test_a_note_that_may_change_the_meaning_is_not_skipped_in_silence(read, note
 
 
 def test_harmless_notes_are_skipped_but_a_header_does_not_excuse_maximizing(read):
-    assert read("# L=8, seed=3\nA glass, 2024-05-01\ni j J\n0 1 1 # first").n == 2
+    assert read("# a name, not a banner: MatrixMarket\n0 1 1").n == 2
+    assert (
+        read("% Matrix Market has more\n# L=8, seed=3\nA glass, 2024-05-01\ni j J\n0 1 1 # first").n
+        == 2
+    )
     with pytest.warns(UserWarning, match="line 1: .*not understood"):
         read("c to be maximized\np qubo 0 2 0 1\n0 1 1")
 
