@@ -5,6 +5,7 @@ import re
 import statistics
 import subprocess
 import sys
+from itertools import pairwise
 
 import pytest
 from small_book import ROOT, read_notebooks
@@ -15,7 +16,9 @@ from cwlib.book import _claims
 from cwlib.book.build.parameters import defaults
 
 NOTEBOOKS, LANDING = read_notebooks(ROOT)
-CHAPTERS = [name for name in NOTEBOOKS if name not in (LANDING, "conclusion")]
+NUMBERED = [name for name in NOTEBOOKS if name != LANDING]
+CHAPTERS = [name for name in NUMBERED if name != "conclusion"]
+EQUATION_LIST = r"(?:Eqs?\.|Equations?) (?:\(\d+\.\d+\)(?:,? and |, | to )?)+"
 
 
 def cells(name, kind):
@@ -26,16 +29,149 @@ def source(name, kind):
     return "\n".join(cell.source for cell in cells(name, kind))
 
 
+def tags(cell):
+    return cell.metadata.get("tags", [])
+
+
+def strings(tree):
+    return [
+        node.value
+        for node in ast.walk(tree)
+        if isinstance(node, ast.Constant) and isinstance(node.value, str)
+    ]
+
+
+def words(name):
+    """The chapter's prose, with the captions and computed sentences of its code."""
+    text = "\n".join([source(name, "markdown"), *strings(ast.parse(source(name, "code")))])
+    return " ".join(text.split())
+
+
+def figures(name):
+    """The keyword arguments of each call of page.figure outside the solutions."""
+    code = "\n".join(cell.source for cell in cells(name, "code") if "hide-cell" not in tags(cell))
+    calls = [
+        node
+        for node in ast.walk(ast.parse(code))
+        if isinstance(node, ast.Call) and ast.unparse(node.func) == "page.figure"
+    ]
+    calls.sort(key=lambda call: call.lineno)
+    return [{keyword.arg: keyword.value for keyword in call.keywords} for call in calls]
+
+
+def figure_numbers(name):
+    return [figure["number"].value if "number" in figure else None for figure in figures(name)]
+
+
+def equation_numbers(name):
+    return re.findall(r"\\tag\{(.*?)\}", words(name))
+
+
+def algorithm_numbers(name):
+    return re.findall(r"> \*\*Algorithm (\d+\.\d+)\.", words(name))
+
+
+def equations_referred_to(text):
+    return set(re.findall(r"\((\d+\.\d+)\)", " ".join(re.findall(EQUATION_LIST, text))))
+
+
 @pytest.mark.parametrize("name", CHAPTERS)
 def test_each_chapter_has_its_parts(name):
-    prose, code = source(name, "markdown"), source(name, "code")
-    assert re.match(r"# .*\n\n\*\*[^*]*\?\*\*", prose) and "## Summary" in prose and "Hint" in prose
-    assert ".explore(" in code or "simulator(" in code
-    assert (
-        2 <= sum("hide-cell" in cell.metadata.get("tags", []) for cell in cells(name, "code")) <= 4
-    )
+    prose = source(name, "markdown")
+    assert re.match(r"# .*\n\n\*\*[^*]*\?\*\*", prose), "it opens with a question"
+    assert "## Summary" in prose
+    assert "Hint" in prose
+    assert re.search(r"\.explore\(|simulator\(", source(name, "code"))
+
+
+@pytest.mark.parametrize("name", CHAPTERS)
+def test_a_note_for_jupyter_says_how_to_run_it_and_how_long_it_takes(name):
+    note = NOTEBOOKS[name].cells[1]
+    assert "remove-cell" in tags(note)
+    assert re.search(r"Run All Cells.*(second|minute)", note.source, re.DOTALL)
+
+
+@pytest.mark.parametrize("name", CHAPTERS)
+def test_each_parameter_is_explained_and_used(name):
+    (cell,) = [cell for cell in cells(name, "code") if "parameters" in tags(cell)]
+    lines = cell.source.splitlines()
+    for statement in ast.parse(cell.source).body:
+        assert "  # " in "".join(lines[statement.lineno - 1 : statement.end_lineno])
     for parameter in defaults(NOTEBOOKS[name]):
-        assert len(re.findall(rf"\b{parameter}\b", code)) > 1
+        assert len(re.findall(rf"\b{parameter}\b", source(name, "code"))) > 1, parameter
+
+
+@pytest.mark.parametrize("name", CHAPTERS)
+def test_each_solution_is_hidden_and_follows_an_empty_cell(name):
+    exercises = [
+        (empty, solution)
+        for empty, solution in pairwise(NOTEBOOKS[name].cells)
+        if "hide-cell" in tags(solution)
+    ]
+    assert 1 <= len(exercises) <= 4
+    for empty, solution in exercises:
+        assert (empty.cell_type, empty.source) == ("code", "# Your code here")
+        assert "remove-cell" in tags(empty)
+        assert solution.source.startswith("page.solution()")
+        assert solution.metadata["jupyter"]["source_hidden"]
+
+
+@pytest.mark.parametrize("name", NUMBERED[:5])
+def test_each_chapter_on_the_paper_has_an_exercise_for_pencil_and_paper(name):
+    assert "<summary>Solution</summary>" in source(name, "markdown")
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_terms_link_to_the_glossary(name):
+    glossary = (ROOT / "book" / "glossary.md").read_text(encoding="utf-8")
+    anchors = {term.lower().replace(" ", "-") for term in re.findall(r"(?m)^## (.*)", glossary)}
+    linked = set(re.findall(r"\(glossary\.md#(.*?)\)", words(name)))
+    assert linked
+    assert linked <= anchors
+
+
+@pytest.mark.parametrize("name", NUMBERED)
+@pytest.mark.parametrize("numbers_in", [figure_numbers, equation_numbers, algorithm_numbers])
+def test_numbers_run_in_order(name, numbers_in):
+    chapter = NUMBERED.index(name) + 1
+    numbers = numbers_in(name)
+    assert numbers == [f"{chapter}.{place}" for place in range(1, len(numbers) + 1)]
+
+
+@pytest.mark.parametrize("name", NUMBERED)
+def test_only_equations_that_are_referred_to_have_numbers(name):
+    referred_to = equations_referred_to(" ".join(map(words, NOTEBOOKS)))
+    assert set(equation_numbers(name)) <= referred_to
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_each_number_in_the_text_belongs_to_something(name):
+    def known(numbers_in):
+        return {number for chapter in NUMBERED for number in numbers_in(chapter)}
+
+    text = words(name)
+    assert equations_referred_to(text) <= known(equation_numbers)
+    assert set(re.findall(r"Figures? (\d+\.\d+)", text)) <= known(figure_numbers)
+    assert set(re.findall(r"Algorithms? (\d+\.\d+)", text)) <= known(algorithm_numbers)
+    # Ours are "Figure 6.2", and the paper's are "Fig. 7".
+    assert not re.findall(r"Figs?\. \d+\.\d|Figures? \d+(?!\d|\.\d)", text)
+
+
+@pytest.mark.parametrize("name", NUMBERED)
+def test_captions_name_no_colour_that_the_dark_theme_changes(name):
+    for figure in figures(name):
+        caption = " ".join(strings(figure["caption"]))
+        assert not re.findall(r"(?i)\b(?:black|white|dark|darker|lighter|pale|yellow)\b", caption)
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_citations_lead_to_works_of_the_bibliography(name):
+    """JupyterLab shows the bibliography's page raw, so a citation links to the work itself."""
+    entries = (ROOT / "book" / "references.bib").read_text(encoding="utf-8")
+    listed = set(re.findall(r"(?:eprint|doi) = \{(.*?)\}", entries))
+    cited = set(re.findall(r"\(https://(?:arxiv\.org/abs|doi\.org)/(.*?)\)", words(name)))
+    assert cited <= listed
+    assert not re.findall(r"\[[^]]*(?:et al| and |\d{4})[^]]*\]\(bibliography", words(name))
 
 
 def test_code_cells_are_short():

@@ -32,7 +32,9 @@ PLAY = """(host, moves) => {
     host.player.draw();
 }"""
 PICTURE = "host => [...host.querySelectorAll('canvas')].map(canvas => canvas.toDataURL()).join()"
-FRAMES = "count => new Promise(done => (function next() { count-- ? requestAnimationFrame(next) : done() })())"
+FRAMES = """async count => {
+    while (count--) await new Promise(requestAnimationFrame);
+}"""
 
 
 @cache
@@ -246,7 +248,8 @@ def test_the_network_is_fitted_to_the_population(show, p):
     spins, best = model.sample(4000, rng=0), cw.optimal_made(model)
     fitted = show(output("cooling", p=p), "cooling.n=36").evaluate(
         """({player: {scene}}, rows) => {
-            scene.walkers = rows.map(row => new scene.walkers[0].constructor(Int8Array.from(row), scene.rule));
+            const Walker = scene.walkers[0].constructor;
+            scene.walkers = rows.map(row => new Walker(Int8Array.from(row), scene.rule));
             scene.move();
             return [scene.rule.network.weights, scene.rule.network.biases];
         }""",
@@ -325,7 +328,7 @@ def test_every_choice_has_its_tables(show, scene):
             let choices = [{}];
             for (const [key, {values}] of Object.entries(player.setup.controls))
                 if (!["speed", "move", "moves"].includes(key))
-                    choices = choices.flatMap(choice => values.map(value => ({...choice, [key]: value})));
+                    choices = choices.flatMap(old => values.map(value => ({...old, [key]: value})));
             return choices.filter(choice => {
                 Object.assign(player.settings, choice);
                 const scene = player.fresh();
@@ -414,7 +417,8 @@ def test_it_fits_a_phone_and_follows_the_theme(tab, show):
     assert tab.evaluate("document.documentElement.scrollWidth") == 360
     for host in hosts.all():
         assert host.evaluate(
-            "host => [host, ...host.querySelectorAll('td')].every(e => e.scrollWidth <= e.clientWidth)"
+            """host => [host, ...host.querySelectorAll('td')]
+                .every(part => part.scrollWidth <= part.clientWidth)"""
         )
         assert all(canvas.bounding_box()["width"] > 290 for canvas in host.locator("canvas").all())
         assert all(

@@ -1,6 +1,7 @@
 """The site that `make book` wrote, as a reader meets it."""
 
 import csv
+import io
 import json
 import re
 import threading
@@ -8,13 +9,16 @@ from functools import cache, partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import unquote, urlsplit
 
+import numpy as np
 import pytest
+from PIL import Image
 from playwright.sync_api import expect
-from small_book import ROOT
+from small_book import ROOT, read_notebooks
 from sphinx_external_toc.parsing import parse_toc_yaml
 
 SITE = ROOT / "_build" / "html"
 TEXTS = {path.stem: path.read_text(encoding="utf-8") for path in sorted(SITE.glob("book/*.html"))}
+TALLEST = 13_000  # pixels, in a window 1280 wide
 TOO_WIDE = """() => [document.documentElement, ...document.querySelectorAll('article *')]
     .filter(e => e.scrollWidth > e.clientWidth + 1)
     .filter(e => e.tagName == 'HTML' || /auto|scroll/.test(getComputedStyle(e).overflowX))
@@ -56,6 +60,11 @@ def leads_somewhere(link):
     return path.is_file() and (not parts.fragment or unquote(parts.fragment) in anchors(path))
 
 
+def pixels_of(element):
+    picture = Image.open(io.BytesIO(element.screenshot())).convert("RGB")
+    return np.asarray(picture, dtype=int).reshape(-1, 3)
+
+
 @pytest.mark.parametrize("name", TEXTS)
 def test_page(tab, problems, address, name):
     tab.goto(f"{address}/book/{name}.html", wait_until="networkidle")
@@ -87,6 +96,26 @@ def test_page(tab, problems, address, name):
     assert problems == []
 
 
+@pytest.mark.parametrize("name", read_notebooks(ROOT)[0])
+def test_a_chapter_is_short_and_leaves_out_what_is_for_jupyter(tab, address, name):
+    tab.goto(f"{address}/book/{name}.html", wait_until="networkidle")
+    tab.evaluate("window.MathJax?.startup?.promise")
+    assert tab.evaluate("document.documentElement.scrollHeight") <= TALLEST
+    assert not re.findall("To run this notebook|Your code here", tab.text_content("article"))
+
+
+@pytest.mark.parametrize("picture", ["figure img", ".explorer img:visible"])
+@pytest.mark.parametrize("theme", ["light", "dark"])
+def test_pictures_take_the_pages_background_and_blue_stays_blue(tab, address, theme, picture):
+    tab.emulate_media(color_scheme=theme)
+    tab.goto(f"{address}/book/model.html", wait_until="networkidle")
+    pixels = pixels_of(tab.locator(f"article {picture}").first)
+    background = np.median(pixels_of(tab.locator("article h1")), axis=0)
+    np.testing.assert_allclose(np.median(pixels, axis=0), background, atol=3)
+    red, green, blue = pixels.T
+    assert ((blue > green) & (green > red + 60)).sum() > 200
+
+
 def test_the_site_has_every_page_of_the_contents(report):
     assert {f"book/{name}" for name in TEXTS} == set(parse_toc_yaml(ROOT / "_toc.yml"))
     assert any('class="explorer"' in text for text in TEXTS.values())
@@ -115,7 +144,8 @@ def test_search_menu_and_dark_theme(tab, problems, address, report):
     first, *_, last = (f"{address}/{claim['link'].partition('#')[0]}" for claim in report["claims"])
     word = max(re.findall(r"[a-z]+", report["claims"][0]["statement"]), key=len)
 
-    # index.html redirects, and the landing page shows its search button before the script behind it has loaded.
+    # index.html redirects, and the landing page shows its search button before the script behind
+    # it has loaded.
     tab.goto(f"{address}/index.html")
     tab.wait_for_url(f"{address}/book/index.html*")
     tab.locator("button.search-button-field:visible").click()
@@ -125,7 +155,6 @@ def test_search_menu_and_dark_theme(tab, problems, address, report):
     tab.goto(first)
     tab.locator(".theme-switch-button:visible").click()
     expect(tab.locator("html")).to_have_attribute("data-theme", "dark")
-    expect(tab.locator("figure img").first).to_have_css("background-color", "rgb(255, 255, 255)")
 
     tab.set_viewport_size({"width": 390, "height": 800})
     tab.locator(".primary-toggle:visible").click()
