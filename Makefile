@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: book test lint bench test-install
+.PHONY: tune contest book test lint bench test-install
 
 book: .venv/installed
 	$(BIN)/cwlib build
@@ -18,6 +18,12 @@ lint: .venv/installed node_modules/.package-lock.json
 
 bench: .venv/installed
 	$(BIN)/python benchmarks/run.py
+
+tune: .venv/installed
+	$(BIN)/python benchmarks/tune.py
+
+contest: .venv/installed
+	$(BIN)/python benchmarks/contest.py
 
 test-install: .venv/installed
 	$(BIN)/pytest -m install

@@ -14,6 +14,7 @@ from .networks.proposals import Network as Network
 from .networks.proposals import Proposal as Proposal
 from .networks.proposals import ProposalError as ProposalError
 from .networks.shallow import ShallowNetwork as ShallowNetwork
+from .networks.sparse import SparseNetwork as SparseNetwork
 from .samplers.annealing import AnnealingRun as AnnealingRun
 from .samplers.annealing import global_annealing as global_annealing
 from .samplers.houdayer import houdayer_move as houdayer_move
@@ -27,6 +28,10 @@ from .samplers.starts import annealing_schedule as annealing_schedule
 from .samplers.tempering import markov_chains as markov_chains
 from .samplers.tempering import parallel_tempering as parallel_tempering
 from .samplers.tempering_run import TemperingRun as TemperingRun
+from .scoring.contest import contest as contest
+from .scoring.contest_measures import correlation_error as correlation_error
+from .scoring.contest_measures import magnetization_distance as magnetization_distance
+from .scoring.contest_result import Contest as Contest
 from .scoring.proposal import Score as Score
 from .scoring.proposal import score as score
 from .scoring.samples import SampleComparison as SampleComparison

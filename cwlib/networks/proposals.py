@@ -52,6 +52,8 @@ def require_methods(name: str, value: object, *extra: str) -> None:
 
 def draw(proposal: Proposal, size: int, n: int, rng: np.random.Generator) -> Batch:
     """Checked draws from `proposal`, and their log-probabilities. Both arrays are ours alone."""
+    if check.is_ours(proposal) and hasattr(proposal, "_draw"):  # both for the price of one
+        return proposal._draw(size, rng)
     result = call(proposal.sample, "sample(size, rng=rng)", size, rng=rng)
     try:
         spins = check.spins(result, n, "the result")

@@ -1,0 +1,192 @@
+"""Gaussian spin glasses, and the entrants that estimate their correlations.
+
+Every entrant may average over time at the final temperature, as a specialist would.
+"""
+
+from collections.abc import Callable
+from functools import cache, partial
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+from scipy.sparse import diags_array, eye_array, kron, triu
+
+import cwlib as cw
+
+from ..._checks import Floats, Spins
+from .problem import Problem
+
+Entry = tuple[Spins, float]  # configurations, and the passes spent
+
+
+@cache
+def square(side: int, number: int, pilot: bool) -> cw.Ising:
+    """A square lattice with open edges, at β = 3."""
+    return cw.Ising.edwards_anderson(side, 3.0, periodic=False, rng=[pilot, side, number])
+
+
+@cache
+def bar(number: int, pilot: bool) -> cw.Ising:
+    """Nine layers of 4 × 4 spins at β = 2. Each layer is a torus, and the two ends are open."""
+    ring = diags_array([1.0] * 4, offsets=[-3, -1, 1, 3], shape=(4, 4))
+    line = diags_array([1.0] * 2, offsets=[-1, 1], shape=(9, 9))
+    layer = kron(ring, eye_array(4)) + kron(eye_array(4), ring)
+    bonds = triu(kron(eye_array(9), layer) + kron(line, eye_array(16))).tocsr()
+    bonds.eliminate_zeros()
+    bonds.data = np.random.default_rng([pilot, 449, number]).standard_normal(bonds.nnz)
+    return cw.Ising(bonds + bonds.T, 2.0)
+
+
+def tempering(
+    model: cw.Ising,
+    budget: float,
+    rng: Generator,
+    *,
+    temperatures: int,
+    first_beta: float,
+    pairs: float,
+    burn_in: float,
+    clusters: int = 0,
+) -> Entry:
+    """A few long ladders. The first `burn_in` of the run, as odds, is dropped."""
+    move = _houdayer(clusters)
+    run = cw.parallel_tempering(
+        model,
+        _schedule(min(first_beta, 0.9 * model.beta), model, max(temperatures, 2)),
+        population=2 * max(round(pairs), 1) if move else max(round(2 * pairs), 1),
+        sweeps=10**6,
+        move=move,
+        keep=max(1, round(budget / 10**6)),
+        budget=budget,
+        progress=False,
+        rng=rng,
+    )
+    assert run.kept is not None
+    kept = run.kept[int(len(run.kept) * burn_in / (1 + burn_in)) :]
+    return kept.reshape(-1, model.n), run.cost
+
+
+def population_annealing(
+    model: cw.Ising,
+    budget: float,
+    rng: Generator,
+    *,
+    temperatures: int,
+    first_beta: float,
+    warm_up: int,
+    sweeps: int,
+    final_sweeps: int,
+    clusters: int = 0,
+) -> Entry:
+    """Sweeps at `first_beta`, the annealing, and then sweeps whose results are all kept."""
+    move = _houdayer(clusters)
+    betas = _schedule(first_beta, model, temperatures)
+    each = warm_up + (len(betas) * sweeps + final_sweeps) * (2 if move else 1)
+    start = _warm_up(model.at(betas[0]), budget / each, warm_up, rng)
+    run = cw.population_annealing(
+        model,
+        betas,
+        sweeps=sweeps,
+        move=move,
+        groups=1,
+        first_log_partition=0,
+        initial=start.spins,
+        progress=False,
+        rng=rng,
+    )
+    spins, cost = _go_on(model, rng.permutation(run.spins), final_sweeps, move, rng)
+    return spins, start.cost + run.cost + cost
+
+
+def global_annealing(
+    model: cw.Ising,
+    budget: float,
+    rng: Generator,
+    *,
+    temperatures: int,
+    first_beta: float,
+    warm_up: int,
+    moves: int,
+    final_moves: int,
+    steps: int,
+    inputs: int = 0,
+    ridge: float = 0,
+    sweeps: int = 1,
+) -> Entry:
+    """Likewise with a network, sparse if it has `inputs`. A sweep follows each global move."""
+    network: cw.Network
+    if inputs:
+        network = cw.SparseNetwork(model, min(inputs, 64), steps, ridge)
+    else:
+        network = cw.DenseNetwork(model.n, steps)
+    betas = _schedule(first_beta, model, temperatures)
+    each = warm_up + steps + len(betas) * (moves * (1 + sweeps) + steps + 1) + 2 * final_moves
+    start = _warm_up(model.at(betas[0]), budget / each, warm_up, rng)
+    run = cw.global_annealing(
+        model,
+        betas,
+        global_steps=moves,
+        sweeps=sweeps,
+        network=network,
+        initial=start.spins,
+        progress=False,
+        rng=rng,
+    )
+
+    def global_move(model: cw.Ising, spins: Spins, rng: Generator) -> Spins:
+        return cw.global_move(model, spins, network, rng)[0]
+
+    spins, cost = _go_on(model, run.spins, final_moves, global_move, rng)
+    return spins, start.cost + run.cost + cost
+
+
+def training_when_cold(model: cw.Ising, budget: float, rng: Generator, **settings: Any) -> Entry:
+    """The same with no cooling: all the `rounds` of moves and training are at the final β."""
+    rounds = settings.pop("rounds")
+    return global_annealing(
+        model, budget, rng, temperatures=rounds, first_beta=model.beta, **settings
+    )
+
+
+def _schedule(first_beta: float, model: cw.Ising, count: int) -> Floats:
+    """Equal ratios, ending exactly on the model's beta."""
+    ratios = np.geomspace(1, min(first_beta / model.beta, 1), count)
+    return model.beta * ratios[::-1]
+
+
+def _houdayer(clusters: int) -> Callable[..., Spins] | None:
+    return partial(cw.houdayer_move, clusters=clusters, mirror=True) if clusters else None
+
+
+def _warm_up(model: cw.Ising, size: float, sweeps: int, rng: Generator) -> cw.Run:
+    population = max(round(size), 2)
+    return cw.markov_chains(model, population=population, sweeps=sweeps, progress=False, rng=rng)
+
+
+def _go_on(
+    model: cw.Ising, spins: Spins, sweeps: int, move: Callable[..., Spins] | None, rng: Generator
+) -> Entry:
+    run = cw.markov_chains(
+        model, sweeps=sweeps, move=move, keep=True, initial=spins, progress=False, rng=rng
+    )
+    assert run.kept is not None
+    return run.kept.reshape(-1, model.n), run.cost
+
+
+ENTRANTS: dict[str, Callable[..., Entry]] = {
+    "tempering": tempering,
+    "tempering + Houdayer": tempering,
+    "population annealing": population_annealing,
+    "population annealing + Houdayer": population_annealing,
+    "Global Annealing, dense": global_annealing,
+    "Global Annealing, sparse": global_annealing,
+    "sparse network, no cooling": training_when_cold,
+}
+CLASSICAL = list(ENTRANTS)[:4]
+
+PROBLEMS = [
+    Problem("side 8", partial(square, 8), ENTRANTS, cw.correlation_error, seconds=0.05),
+    Problem("side 12", partial(square, 12), ENTRANTS, cw.correlation_error, seconds=0.15),
+    Problem("side 16", partial(square, 16), ENTRANTS, cw.correlation_error, seconds=0.4),
+    Problem("cubic bar", bar, ENTRANTS, cw.correlation_error, seconds=0.2),
+]

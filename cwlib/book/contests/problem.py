@@ -1,0 +1,54 @@
+"""One problem of the book's contests."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+import cwlib as cw
+
+from ..._checks import Seed
+
+TABLE = Path(__file__).with_name("settings.yml")
+Settings = dict[str, float]
+
+
+@dataclass(frozen=True)
+class Problem:
+    name: str
+    #: Instance number 0, 1, … for the contest, or with `pilot` set, another one for the tuning.
+    instance: Callable[[int, bool], cw.Model]
+    functions: Mapping[str, Callable[..., Any]]
+    measure: Callable[[Any, Any], float]
+    seconds: float  #: The CPU time of one run, for which the entrants are tuned.
+    #: The measure falls as the cost to the minus this power, once a sampler is in equilibrium.
+    power: float = 1
+
+    def settings(self) -> dict[str, Settings]:
+        """This problem's part of the table, by entrant."""
+        return yaml.safe_load(TABLE.read_text(encoding="utf-8"))[self.name]
+
+    def entrants(self) -> dict[str, Callable[..., Any]]:
+        """The entrants with their settings, ready for :func:`cwlib.contest`."""
+        table = self.settings()
+        return {name: self.entrant(name, table[name]) for name in self.functions}
+
+    def entrant(self, name: str, settings: Settings) -> Callable[..., Any]:
+        chosen = {key: value for key, value in settings.items() if key != "passes"}
+        return partial(self.functions[name], **chosen)
+
+    def budgets(self, scales: Sequence[float]) -> dict[str, list[float]]:
+        """For each entrant, `scales` times the passes that took it `seconds` when it was tuned."""
+        table = self.settings()
+        return {name: [scale * table[name]["passes"] for scale in scales] for name in table}
+
+    def hold(
+        self, instances: int, scales: Sequence[float], runs: int, rng: Seed = None
+    ) -> cw.Contest:
+        """The contest, on the first `instances` instances."""
+        models = [self.instance(number, False) for number in range(instances)]
+        budgets = self.budgets(scales)
+        return cw.contest(models, self.entrants(), budgets, self.measure, runs=runs, rng=rng)
