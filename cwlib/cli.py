@@ -5,13 +5,35 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-import cwlib.scoring.command as score  # "from .scoring import" would search the released names, and load numba
+import cwlib.scoring.command as score  # "from .scoring import" would load numba
 
 from . import __version__
 from .book.build import command as build
 
+# The names under which pip knows a module, where they differ
+_PACKAGES = {"yaml": "pyyaml", "dwave": "dwave-samplers"}
+
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    options = vars(_parser().parse_args(arguments))
+    run = options.pop("run")
+    try:
+        return int(run(**options))
+    except ModuleNotFoundError as error:  # the library can be installed alone
+        module = str(error.name).partition(".")[0]
+        package = _PACKAGES.get(module, module.replace("_", "-"))
+        print(
+            f"cwlib: this needs the package {package}, which is not installed. "
+            "Installing cwlib without --no-deps brings all that it can need.",
+            file=sys.stderr,
+        )
+        return 2
+    except KeyboardInterrupt:
+        print("\ncwlib: interrupted", file=sys.stderr)
+        return 130
+
+
+def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="cwlib", description="Build the book, or test your samples."
     )
@@ -22,17 +44,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
         command.add_arguments(subparser)
         subparser.set_defaults(run=command.run)
     commands.choices["score"].set_defaults(load_tensors=_load_tensors)
-    options = vars(parser.parse_args(arguments))
-    try:
-        return int(options.pop("run")(**options))
-    except KeyboardInterrupt:
-        print("\ncwlib: interrupted", file=sys.stderr)
-        return 130
+    return parser
 
 
 def _load_tensors(path: Path) -> object:
-    from .networks.files import (
-        load_tensors,
-    )  # torch takes seconds to load, and most files do not need it
+    # torch takes seconds to load, and most files do not need it.
+    from .networks.files import load_tensors
 
     return load_tensors(path)

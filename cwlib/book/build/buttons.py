@@ -13,11 +13,14 @@ from urllib.parse import quote
 import nbformat
 
 from .._sources import BuildError
+from . import internals
 from .notebooks import Notebook
 
-# Colab opens only notebooks that lie in a repository, and those in the sources cannot know its address. So the
-# build writes copies that install the book, and the workflow pushes them to a branch of their own.
-COLAB_FOLDER, COLAB_BRANCH = "_colab", "colab-notebooks"
+# Colab opens only notebooks that lie in a repository, and those in the sources cannot know its
+# address. So the build writes copies that install the book, and the workflow pushes them to a
+# branch of their own.
+COLAB_FOLDER = "_colab"
+COLAB_BRANCH = "colab-notebooks"
 _COLAB = "https://colab.research.google.com"
 _ADDRESS = r"https://github\.com/\w[\w-]*/(?!\.\.?$)[\w.-]+"
 _BRANCH = r"(?!.*\.\.)\w[\w./-]*"
@@ -44,7 +47,7 @@ class Repository:
     address: str
     branch: str
 
-    def add_buttons(self, theme: dict[str, Any]) -> dict[str, Any]:
+    def add_buttons(self, theme: internals.Settings) -> internals.Settings:
         launch = {
             "binderhub_url": "https://mybinder.org",
             "notebook_interface": "jupyterlab",
@@ -58,27 +61,28 @@ class Repository:
             "use_edit_page_button": True,
         }
 
-    def mend_links(self, buttons: list[dict[str, Any]], page: str) -> None:
-        """Send Colab to the notebook that installs the book, and quote the page's name, which the theme does not."""
-        for button in buttons:
-            self.mend_links(button.get("buttons", []), page)
-            if button.get("url", "").startswith(_COLAB):
-                name = self.address.removeprefix("https://github.com/")
-                button["url"] = f"{_COLAB}/github/{name}/blob/{COLAB_BRANCH}/{quote(page)}.ipynb"
-            elif "url" in button:
+    def mend_buttons(
+        self, app: object, page: str, template: str, context: dict[str, Any], doctree: object
+    ) -> None:
+        """Send Colab to our copy of the page, and quote its name, which the theme does not."""
+        owner_and_name = self.address.removeprefix("https://github.com/")
+        colab_folder = f"{_COLAB}/github/{owner_and_name}/blob/{COLAB_BRANCH}"
+        for button in internals.linked_buttons(context):
+            if button["url"].startswith(_COLAB):
+                button["url"] = f"{colab_folder}/{quote(page)}.ipynb"
+            else:
                 button["url"] = quote(page).join(button["url"].rsplit(page, 1))
 
     def write_colab_notebooks(self, notebooks: Iterable[Notebook], site: Path) -> None:
         for notebook in notebooks:
-            content, path = (
-                copy.deepcopy(notebook.content),
-                site / COLAB_FOLDER / f"{notebook.page}.ipynb",
-            )
-            folder = posixpath.dirname(notebook.page)
             install = _INSTALL.format(
-                address=self.address, branch=f"--branch={self.branch}", folder=folder
+                address=self.address,
+                branch=f"--branch={self.branch}",
+                folder=posixpath.dirname(notebook.page),
             )
+            content = copy.deepcopy(notebook.content)
             content.cells.insert(0, nbformat.v4.new_code_cell(install, id="install"))
+            path = site / COLAB_FOLDER / f"{notebook.page}.ipynb"
             path.parent.mkdir(parents=True, exist_ok=True)
             nbformat.write(content, path)
 
@@ -92,7 +96,8 @@ def find_repository(address: str | None, branch: str | None) -> Repository | Non
         if branch is not None:
             raise BuildError("--branch needs --repository")
         return None
-    address, branch = address.removesuffix("/").removesuffix(".git"), branch or "main"
+    address = address.removesuffix("/").removesuffix(".git")
+    branch = branch or "main"
     if not re.fullmatch(_ADDRESS, address, re.ASCII):
         raise BuildError(
             f"--repository must have the form https://github.com/OWNER/NAME, got {address!r}"

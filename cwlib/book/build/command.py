@@ -4,48 +4,51 @@ import argparse
 import gc
 import sys
 from pathlib import Path
-from typing import Any
 
 SUMMARY = "execute the chapters afresh, check their claims and write the site"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    add(
+    parser.add_argument(
         "chapters",
         nargs="*",
         metavar="CHAPTER",
         help="the chapters to execute, such as model (default: all)",
     )
-    add(
+    parser.add_argument(
         "--out",
         type=Path,
         default=Path("_build"),
         metavar="DIR",
         help="write the site to DIR/html (default: _build)",
     )
-    add(
+    parser.add_argument(
         "-p",
         dest="parameters",
         nargs=2,
         action="append",
         default=[],
         metavar=("NAME", "VALUE"),
-        help="set a parameter, to a number or a list such as '[20, 50]', in each chapter that has it; may be repeated",
+        help="set a parameter, to a number or a list such as '[20, 50]', in each chapter that has "
+        "it; may be repeated",
     )
-    add(
+    parser.add_argument(
         "--repository",
         metavar="URL",
         help="the GitHub address for the Binder, Colab and source buttons",
     )
-    add("--branch", metavar="NAME", help="the branch that those buttons open (default: main)")
-    add(
+    parser.add_argument(
+        "--branch",
+        metavar="NAME",
+        help="the branch that those buttons open (default: main)",
+    )
+    parser.add_argument(
         "--timeout",
         type=_count,
         metavar="SECONDS",
         help="the longest a cell may run (default: 900)",
     )
-    add(
+    parser.add_argument(
         "-j",
         "--jobs",
         type=_count,
@@ -54,14 +57,33 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def run(**options: Any) -> int:
+def run(
+    chapters: list[str],
+    out: Path,
+    parameters: list[list[str]],
+    repository: str | None,
+    branch: str | None,
+    timeout: int | None,
+    jobs: int | None,
+) -> int:
     gc.set_threshold(50_000)  # Sphinx makes millions of objects and frees few
-    # With JupyterLab installed, jsonschema would spend a second on a grammar of addresses that no build checks.
+    # With JupyterLab installed, jsonschema would spend a second on a grammar that no build uses.
     sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
-    # Imported late, so that --help and --version answer at once
-    from .site import build
 
-    return build(**options)
+    # Imported late, so that --help and --version answer at once
+    from .._sources import find_book
+    from .configuration import read_configuration
+    from .site import Options, build, exiting_on_faults
+
+    try:
+        with exiting_on_faults():
+            root = find_book()
+            destination = (out.expanduser() / "html").resolve()
+            options = Options(chapters, parameters, repository, branch, jobs)
+            build(root, destination, read_configuration(root, timeout), options)
+    except SystemExit as stop:
+        return int(stop.code or 0)
+    return 0
 
 
 def _count(text: str) -> int:

@@ -4,13 +4,8 @@ import signal
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
-from typing import Any
 
-_STOPS = [
-    getattr(signal, name)
-    for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
-    if hasattr(signal, name)
-]
+_STOPS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")  # no system has all four
 
 
 def interruptible() -> AbstractContextManager[None]:
@@ -29,15 +24,22 @@ def uninterrupted() -> Iterator[None]:
 
 
 @contextmanager
-def _handled(handler: Callable[..., Any]) -> Iterator[None]:
-    stops = _STOPS if threading.current_thread() is threading.main_thread() else []
-    # A hang-up that is ignored, as under nohup, stays ignored.
-    stops = [
-        stop for stop in stops if stop.name != "SIGHUP" or signal.getsignal(stop) != signal.SIG_IGN
-    ]
-    previous = {stop: signal.signal(stop, handler) for stop in stops}
+def _handled(handler: Callable[..., object]) -> Iterator[None]:
+    previous = {stop: signal.signal(stop, handler) for stop in _catchable_stops()}
     try:
         yield
     finally:
         for stop, earlier in previous.items():
             signal.signal(stop, earlier)
+
+
+def _catchable_stops() -> Iterator[signal.Signals]:
+    if threading.current_thread() is not threading.main_thread():
+        return
+    for name in _STOPS:
+        stop = getattr(signal, name, None)
+        if stop is None:
+            continue
+        under_nohup = name == "SIGHUP" and signal.getsignal(stop) == signal.SIG_IGN
+        if not under_nohup:
+            yield stop

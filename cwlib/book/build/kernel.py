@@ -1,47 +1,50 @@
-"""The program of a chapter's kernel: IPython's, started lean, and watching the parameters that the build gave."""
+"""The program of a chapter's kernel: IPython's, started lean, watching the given parameters."""
 
 import gc
 import json
 import os
 import sys
-from typing import Any
+from typing import TYPE_CHECKING
 
 from .._values import same
 
+if TYPE_CHECKING:
+    from IPython.core.interactiveshell import ExecutionResult, InteractiveShell
+
 GIVEN = "CWLIB_GIVEN"  # the variable that holds the given parameters, as JSON
-COMMENT = "Given to this build"  # heads the cell that assigns them
+_HEADING = "# Parameters\n"  # of the cell in which papermill assigns them
+_UNUSED = ("debugpy", "jedi")  # the debugger and the completer take a third of the start-up
 
 
-def watch(shell: Any, given: dict[str, Any]) -> None:
+def watch(shell: "InteractiveShell", given: dict[str, object]) -> None:
     """Mark the first cell after which a given parameter has another value."""
-    watched: dict[str, Any] = {}
+    watched: set[str] = set()
 
-    def after_cell(result: Any) -> None:
-        if result is not None and result.info.raw_cell.startswith(f"# {COMMENT}"):
-            watched.update(given)
-        for name in [
-            name
-            for name in watched
-            if not same(shell.user_ns.get(name, watched[name]), watched[name])
-        ]:
-            del watched[name]
-            shell.display_pub.publish({"text/plain": name}, metadata={"reassigned": name})
+    def holds(name: str) -> bool:
+        return same(shell.user_ns.get(name, given[name]), given[name])
+
+    def after_cell(result: "ExecutionResult | None") -> None:
+        for name in sorted(watched):
+            if not holds(name):
+                watched.remove(name)
+                shell.display_pub.publish({"text/plain": name}, metadata={"reassigned": name})
+        if result and result.info and (result.info.raw_cell or "").startswith(_HEADING):
+            watched.update(filter(holds, given))
 
     shell.events.register("post_run_cell", after_cell)
 
 
 def main() -> None:
-    gc.set_threshold(
-        50_000
-    )  # imports and figures make many objects, and collecting them often is wasted work
-    unused = ("debugpy", "jedi")  # the debugger and the completer take a third of the start-up
-    sys.modules.update(dict.fromkeys(unused))  # type: ignore[arg-type]
+    gc.set_threshold(50_000)  # imports and figures make many objects, and free few
+    for name in _UNUSED:
+        sys.modules[name] = None  # type: ignore[assignment]
     from ipykernel.kernelapp import IPKernelApp
 
     app = IPKernelApp.instance()
     app.initialize()
-    for name in unused:
+    for name in _UNUSED:
         del sys.modules[name]
+    assert app.shell is not None
     watch(app.shell, json.loads(os.environ[GIVEN]))
     app.start()
 

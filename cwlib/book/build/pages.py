@@ -1,7 +1,8 @@
 """Turn an executed chapter into a page.
 
-Markdown outputs become Markdown cells, so that Sphinx treats computed prose, figures and claims as it does any
-other text: it typesets, indexes and links them. Markup that JupyterLab would show raw is added only here.
+Markdown outputs become Markdown cells, so that Sphinx treats computed prose, figures and claims as
+it does any other text: it typesets, indexes and links them. Markup that JupyterLab would show raw
+is added only here.
 """
 
 import ast
@@ -11,15 +12,13 @@ import re
 from collections.abc import Iterator
 from itertools import groupby
 from pathlib import Path
-from typing import Any
 
-from IPython.core.inputtransformer2 import TransformerManager
-from nbformat import from_dict
+from nbformat import NotebookNode, from_dict
 
 from .._claims import NAME
 from .._sources import BuildError
-from .execute import Outcome
-from .notebooks import Notebook
+from .outcomes import Outcome, marks
+from .parameters import parse_cell
 
 CELL_LINES = 10_000  # in Sphinx's warnings, line l of cell c is 10 000 c + l
 _FIGURES = "_cwlib_figures"
@@ -34,148 +33,135 @@ _ABOUT_OUTPUTS = {
 
 def as_page(outcome: Outcome, staging: Path, insertions: dict[str, str]) -> str:
     """The page as a notebook in JSON. Its figures are written under `staging`."""
-    cells: list[Any] = []
-    lines: list[int] = []
-    metadata = copy.deepcopy(
-        {key: value for key, value in outcome.metadata.items() if key != "papermill"}
-    )
-    settings = metadata.setdefault("mystnb", {})
-    settings |= {"execution_mode": "off", "render_markdown_format": "myst"}
-    for cell in copy.deepcopy(outcome.cells):
+    content = copy.deepcopy(outcome.content)
+    metadata = content.metadata
+    metadata.pop("papermill", None)
+    settings = metadata.setdefault("mystnb", NotebookNode())
+    settings.update(execution_mode="off", render_markdown_format="myst")
+
+    cells: list[NotebookNode] = []
+    first_lines: list[int] = []
+    for cell in content.cells:
         if cell.cell_type == "code":
-            group = [*map(_markdown, _preface(cell, outcome)), *_split(cell, staging, settings)]
+            group = [_markdown(text) for text in _preface(cell, outcome)]
+            group += _split(cell, staging, settings)
         else:
             cell.source = fill(cell.source, insertions)
             group = [cell]
-        if not cells and outcome.seconds is None:
-            group += map(
-                _markdown, [*(f"(claim-{claim.id})=" for claim in outcome.claims), _LEFT_OUT]
-            )
+        if not cells and outcome.seconds is None:  # below the title
+            group += [_markdown(f"(claim-{claim.id})=") for claim in outcome.claims]
+            group.append(_markdown(_LEFT_OUT))
         cells += group
-        lines += [CELL_LINES * cell.metadata.get("number", 0)] * len(group)
+        first_lines += [CELL_LINES * cell.metadata.get("number", 0)] * len(group)
+
     for number, cell in enumerate(cells):
         cell["id"] = f"cell-{number}"
-    return json.dumps(
-        {
-            "cells": cells,
-            "metadata": metadata | {"source_map": lines},
-            "nbformat": 4,
-            "nbformat_minor": 5,
-        }
-    )
-
-
-def read_as_json(env: Any, notebook: Notebook) -> None:
-    """MyST-NB picks its reader by the longest ending of the path that it knows, so teach it the whole path."""
-    env.mystnb_config.custom_formats[str(notebook.path)] = (
-        "nbformat.reads",
-        {"as_version": 4},
-        False,
-    )
+    metadata["source_map"] = first_lines
+    return json.dumps({"cells": cells, "metadata": metadata, "nbformat": 4, "nbformat_minor": 5})
 
 
 def fill(text: str, insertions: dict[str, str]) -> str:
-    """Replace each comment ``<!-- name -->``, which Jupyter hides, by what the build generated for it."""
+    """Replace each comment ``<!-- name -->``, which Jupyter hides, by the text made for it."""
     return re.sub(r"<!-- (\w+) -->", lambda match: insertions.get(match[1], match[0]), text)
 
 
-def _preface(cell: Any, outcome: Outcome) -> Iterator[str]:
+def _preface(cell: NotebookNode, outcome: Outcome) -> Iterator[str]:
     """The targets of links to what the cell shows, and a word on the parameters."""
     if outcome.seconds is None:
-        yield from (f"(figure-{name})=" for name in _figure_names(cell.source))
-    for metadata in (output.get("metadata", {}) for output in cell.outputs):
-        yield from (f"(claim-{claim['id']})=" for claim in metadata.get("claims", []))
-        if _is_figure(metadata):
-            yield f"(figure-{metadata['figure']['name']})="
-    if "number" not in cell.metadata:
+        for name in _figure_names(cell.source):
+            yield f"(figure-{name})="
+    for output in cell.outputs:
+        for claim in marks(output).get("claims", []):
+            yield f"(claim-{claim['id']})="
+        if _is_figure(output):
+            yield f"(figure-{output.metadata.figure.name})="
+    if "number" not in cell.metadata:  # papermill has put it in
         yield _GIVEN
-        yield from (
-            f"```{{warning}}\n{warning}\n```".replace("_", r"\_") for warning in outcome.warnings
-        )
+        for warning in outcome.warnings:
+            yield f"```{{warning}}\n{warning}\n```".replace("_", r"\_")
 
 
 def _figure_names(source: str) -> Iterator[str]:
-    """Read from the code, so that links also lead into a chapter that was left out and has no outputs."""
-    try:
-        tree = ast.parse(TransformerManager().transform_cell(source))
-    except SyntaxError:
-        return
-    for call in ast.walk(tree):
-        if (
-            isinstance(call, ast.Call)
-            and isinstance(call.func, ast.Attribute)
-            and call.func.attr == "figure"
-        ):
-            for name in [
-                *call.args[1:2],
-                *(keyword.value for keyword in call.keywords if keyword.arg == "name"),
-            ]:
-                if (
-                    isinstance(name, ast.Constant)
-                    and isinstance(name.value, str)
-                    and re.fullmatch(NAME, name.value)
-                ):
-                    yield name.value
+    """Read from the code, so that links also lead into a chapter that was left out."""
+    for node in ast.walk(parse_cell(source)):
+        match node:
+            case ast.Call(func=ast.Attribute(attr="figure")):
+                by_keyword = [keyword.value for keyword in node.keywords if keyword.arg == "name"]
+                for argument in node.args[1:2] + by_keyword:
+                    name = argument.value if isinstance(argument, ast.Constant) else None
+                    if isinstance(name, str) and re.fullmatch(NAME, name):
+                        yield name
 
 
-def _split(cell: Any, staging: Path, settings: dict[str, Any]) -> Iterator[Any]:
-    """The cell, and then its outputs in their order, with the prose among them as cells of its own."""
-    outputs = [
-        x
-        for x in cell.outputs
-        if x.get("name") != "stderr" and "reassigned" not in x.get("metadata", {})
-    ]
-    for output in outputs:
-        if _is_figure(output.get("metadata", {})):
-            output.data["text/markdown"] = _figure(
-                output.data["text/markdown"], output.metadata.pop("figure"), staging
-            )
+def _split(cell: NotebookNode, staging: Path, settings: NotebookNode) -> list[NotebookNode]:
+    """The cell, and then its outputs in their order, with the prose as cells of its own."""
+    outputs = [output for output in cell.outputs if _is_for_readers(output)]
+    for output in filter(_is_figure, outputs):
+        figure = output.metadata.pop("figure")
+        output.data["text/markdown"] = _figure(output.data["text/markdown"], figure, staging)
+
+    cell_settings = settings | cell.metadata.get("mystnb", {})
     tags = cell.metadata.get("tags", [])
-    removed = (settings | cell.metadata.get("mystnb", {})).get("remove_code_outputs")
-    stays = removed or _ABOUT_OUTPUTS & set(tags)
+    if cell_settings.get("remove_code_outputs") or _ABOUT_OUTPUTS.intersection(tags):
+        cell.outputs = outputs
+        return [cell]
+
     cell.outputs = []
-    yield cell
-    for index, (is_prose, group) in enumerate(
-        groupby(outputs, lambda x: not stays and _is_prose(x))
-    ):
+    cells = [cell]
+    for is_prose, group in groupby(outputs, _is_prose):
         if is_prose:
-            yield from (_markdown(output.data["text/markdown"]) for output in group)
-        elif index == 0:
-            cell.outputs += group
+            cells += [_markdown(output.data["text/markdown"]) for output in group]
+        elif len(cells) == 1:
+            cell.outputs = list(group)
         else:
-            rest = [
-                "remove-input",
-                *(tag for tag in tags if tag not in ("hide-input", "remove-input")),
-            ]
-            yield from_dict(
-                {**cell, "metadata": {**cell.metadata, "tags": rest}, "outputs": list(group)}
-            )
+            cells.append(_continuation(cell, list(group)))
+    return cells
 
 
-def _markdown(text: str) -> Any:
-    return {"cell_type": "markdown", "metadata": {}, "source": text}
+def _continuation(cell: NotebookNode, outputs: list[NotebookNode]) -> NotebookNode:
+    """More outputs of `cell`, without its code."""
+    tags = [x for x in cell.metadata.get("tags", []) if x not in ("hide-input", "remove-input")]
+    metadata = cell.metadata | {"tags": ["remove-input", *tags]}
+    return from_dict(cell | {"metadata": metadata, "outputs": outputs})
 
 
-def _is_figure(metadata: dict[str, Any]) -> bool:
-    return isinstance(metadata.get("figure"), dict) and "files" in metadata["figure"]
+def _markdown(text: str) -> NotebookNode:
+    return NotebookNode(cell_type="markdown", metadata={}, source=text)
 
 
-def _is_prose(output: Any) -> bool:
+def _is_for_readers(output: NotebookNode) -> bool:
+    return output.get("name") != "stderr" and "reassigned" not in marks(output)
+
+
+def _is_figure(output: NotebookNode) -> bool:
+    figure = marks(output).get("figure")
+    return isinstance(figure, dict) and "files" in figure
+
+
+def _is_prose(output: NotebookNode) -> bool:
     """What is glued must remain an output, where MyST-NB looks for it."""
     return "text/markdown" in output.get("data", {}) and "scrapbook" not in output.metadata
 
 
-def _figure(caption: str, figure: dict[str, Any], staging: Path) -> str:
+def _figure(caption: str, figure: NotebookNode, staging: Path) -> str:
+    """Write the figure's files, and give the directive that shows it and offers them."""
     (staging / _FIGURES).mkdir(exist_ok=True)
-    stem, links = f"{_FIGURES}/{figure['name']}", []
+    stem = f"{_FIGURES}/{figure.name}"
     if (staging / f"{stem}.svg").exists():
         raise BuildError(
-            f"two figures are called {figure['name']}: rename one, since links and downloads go by name"
+            f"two figures are called {figure.name}: rename one, since links go by name"
         )
-    for suffix, content in figure["files"].items():
+    downloads = []
+    for suffix, content in figure.files.items():
         (staging / f"{stem}.{suffix}").write_bytes(content.encode())
-        links.append(f"{{download}}`{suffix.upper()} </{stem}.{suffix}>`")
-    options = (
-        f":alt: {json.dumps(figure['alt'], ensure_ascii=False)}\n:class: dark-light\n:width: 100%"
-    )
-    return f"```{{figure}} /{stem}.svg\n{options}\n\n{' '.join(caption.split())} {' '.join(links)}\n```"
+        downloads.append(f"{{download}}`{suffix.upper()} </{stem}.{suffix}>`")
+    lines = [
+        f"```{{figure}} /{stem}.svg",
+        f":alt: {json.dumps(figure.alt, ensure_ascii=False)}",
+        ":class: dark-light",
+        ":width: 100%",
+        "",
+        " ".join(caption.split() + downloads),
+        "```",
+    ]
+    return "\n".join(lines)

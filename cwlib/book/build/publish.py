@@ -1,4 +1,4 @@
-"""Put a finished site in place of the previous one, keeping every file that the build did not write."""
+"""Put a finished site in place of the last, keeping every file that the build did not write."""
 
 import shutil
 import tempfile
@@ -24,15 +24,10 @@ def publish(site: Path, destination: Path) -> None:
     (site / MANIFEST).write_text("\n".join(_contents(site)), encoding="utf-8")
     # Beside the destination, so that the two renames stay on one file system
     with tempfile.TemporaryDirectory(prefix=".cwlib-", dir=destination.parent) as scratch:
-        new, old = shutil.copytree(site, Path(scratch, "new")), Path(scratch, "old")
+        new = shutil.copytree(site, Path(scratch, "new"))
+        old = Path(scratch, "old")
         for name in _foreign(destination):
-            kept, copy = destination / name, new / name
-            is_folder = kept.is_dir() and not kept.is_symlink()
-            if copy.exists() and not (is_folder and copy.is_dir()):
-                raise _in_the_way(kept)
-            (copy if is_folder else copy.parent).mkdir(parents=True, exist_ok=True)
-            if not is_folder:
-                shutil.copy2(kept, copy, follow_symlinks=False)
+            _carry_over(destination / name, new / name)
         with uninterrupted():
             try:
                 if destination.exists():
@@ -43,17 +38,26 @@ def publish(site: Path, destination: Path) -> None:
                     old.rename(destination)
 
 
+def _carry_over(kept: Path, copy: Path) -> None:
+    is_folder = kept.is_dir() and not kept.is_symlink()
+    if is_folder and not copy.is_file():
+        copy.mkdir(parents=True, exist_ok=True)
+    elif copy.exists():
+        raise _in_the_way(kept)
+    else:
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy2(kept, copy, follow_symlinks=False)
+
+
 def _contents(folder: Path) -> list[str]:
     return sorted(path.relative_to(folder).as_posix() for path in folder.rglob("*"))
 
 
 def _foreign(destination: Path) -> list[str]:
     manifest = destination / MANIFEST
-    written = (
-        {MANIFEST, *manifest.read_text(encoding="utf-8").splitlines()}
-        if manifest.exists()
-        else set()
-    )
+    written = {MANIFEST}
+    if manifest.exists():
+        written.update(manifest.read_text(encoding="utf-8").splitlines())
     return [name for name in _contents(destination) if name not in written]
 
 

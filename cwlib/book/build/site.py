@@ -1,76 +1,89 @@
-"""`cwlib build`: start Sphinx as Jupyter Book does, with our extension whether or not _config.yml names it."""
+"""The build, from start to end: copy the sources, execute the chapters, render, publish."""
 
+import json
+import shutil
 import sys
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
-import yaml
-from jsonschema import ValidationError
-from jupyter_book.config import get_final_config, validate_yaml
-from sphinx.application import Sphinx
-from sphinx.errors import SphinxError
-from sphinx.util.docutils import docutils_namespace, patch_docutils
-from sphinx_external_toc.parsing import MalformedError, parse_toc_yaml
-
-from .. import _yaml
-from .._sources import BuildError, find_book, read_text
-from . import extension
-
-_TIMEOUT = 900
+from .._sources import BuildError
+from . import pages, report
+from .buttons import find_repository
+from .configuration import Configuration
+from .execute import execute
+from .interrupts import interruptible
+from .notebooks import choose, read_notebooks
+from .outcomes import left_out
+from .parameters import parse_parameters
+from .publish import check_destination, publish
+from .render import open_renderer
+from .staging import stage
 
 
-def build(out: Path, timeout: int | None, **options: Any) -> int:
+@dataclass(frozen=True)
+class Options:
+    """What a command can ask for beyond _config.yml. `builder` is Sphinx's name for the format."""
+
+    chapters: Sequence[str] = ()
+    parameters: Sequence[Sequence[str]] = ()
+    repository: str | None = None
+    branch: str | None = None
+    jobs: int | None = None
+    builder: str = "html"
+
+
+def build(root: Path, destination: Path, configuration: Configuration, options: Options) -> None:
+    """Build the book in `root`. `destination` changes only if nothing failed or warned."""
+    if destination.is_relative_to(root / "book"):
+        raise BuildError(f"--out must lie outside the sources in {root / 'book'}")
+    repository = find_repository(options.repository, options.branch)
+    check_destination(destination)
+
+    with tempfile.TemporaryDirectory(prefix="cwlib-", ignore_cleanup_errors=True) as name:
+        scratch = Path(name).resolve()
+        staging = scratch / "sources"
+        site = scratch / "html"
+        stage(root, staging, leaving_out=[destination, scratch])
+
+        with open_renderer(staging, site, configuration, options.builder, repository) as renderer:
+            notebooks = read_notebooks(renderer.app)
+            chosen = choose(notebooks, options.chapters, renderer.landing, configuration.slowest)
+            given = parse_parameters(options.parameters, chosen)
+
+            print(f"Building the book in {root}", flush=True)
+            executed = execute(chosen, given, options.jobs, configuration.timeout)
+            outcomes = [executed.get(notebook.page) or left_out(notebook) for notebook in notebooks]
+
+            summary = report.summarize(outcomes, root)
+            insertions = report.as_markdown(outcomes, summary)
+            chapters = {x.notebook.page: pages.as_page(x, staging, insertions) for x in outcomes}
+            renderer.render(notebooks, chapters, insertions)
+
+        if renderer.writes_html:
+            text = json.dumps(report.as_json(outcomes, summary), indent=1, allow_nan=False)
+            (site / "report.json").write_text(text, encoding="utf-8")
+            if repository:
+                repository.write_colab_notebooks(notebooks, site)
+            publish(site, destination)
+        else:  # the link checker, for one, writes beside the site and must not replace it
+            shutil.copytree(site, destination, dirs_exist_ok=True)
+
+    print("Claims:", ", ".join(f"{count} {verdict}" for verdict, count in summary.totals.items()))
+    print("The book is at", destination / "index.html" if renderer.writes_html else destination)
+
+
+@contextmanager
+def exiting_on_faults() -> Iterator[None]:
+    """Exit without a traceback on an interrupt, or on what the user can mend."""
     try:
-        with extension.reporting_errors():
-            root, destination = find_book(), (out.expanduser() / "html").resolve()
-            config = _configuration(root, timeout) | {"cwlib_options": extension.Options(**options)}
-            with patch_docutils(None), docutils_namespace():
-                Sphinx(
-                    str(root), None, str(destination), str(destination), "html", config, status=None
-                ).build()
-    except SphinxError as error:
-        print(f"\ncwlib: Sphinx failed: {error}", file=sys.stderr)
-        return 1
-    except SystemExit as stop:
-        return int(stop.code or 0)
-    return 0
-
-
-def _configuration(root: Path, timeout: int | None) -> dict[str, Any]:
-    path, contents = root / "_config.yml", root / "_toc.yml"
-    _read(contents)
-    try:
-        parse_toc_yaml(contents)
-    except (MalformedError, TypeError, AttributeError) as error:
-        raise BuildError(f"_toc.yml is not a table of contents: {error}") from None
-    if not path.exists() and (others := sorted(root.glob("_config.[yY]*"))):
-        raise BuildError(f"{others[0].name} would be ignored: it must be called _config.yml")
-    written = (_read(path) if path.exists() else None) or {}
-    try:
-        config, _ = get_final_config(
-            user_yaml=path if written else None,
-            cli_config={"latex_individualpages": False},
-            sourcedir=root,
-            validate=False,
-        )
-    except (TypeError, AttributeError, ValueError) as error:
-        try:
-            validate_yaml(written, raise_on_errors=True)
-        except ValidationError as cause:
-            raise BuildError(f"_config.yml does not configure a Jupyter Book:\n{cause}") from None
-        raise BuildError(f"_config.yml does not configure a Jupyter Book: {error}") from None
-    config["extensions"] = [*config["extensions"], extension.__name__]
-    config["nb_execution_timeout"] = timeout or (written.get("execute") or {}).get(
-        "timeout", _TIMEOUT
-    )
-    return dict(config)
-
-
-def _read(path: Path) -> Any:
-    """Jupyter Book reads these two files itself, and only as UTF-8."""
-    _yaml.parse(text := read_text(path, path.name), path.name)
-    if b"\0" in path.read_bytes():
-        raise BuildError(
-            f"Jupyter Book cannot read {path.name} in this encoding. Save the file as UTF-8."
-        )
-    return yaml.safe_load(text)
+        with interruptible():
+            yield
+    except KeyboardInterrupt:
+        print("\ncwlib: interrupted", file=sys.stderr)
+        raise SystemExit(130) from None
+    except (BuildError, OSError) as error:
+        print(f"\ncwlib: {error}", file=sys.stderr)
+        raise SystemExit(1) from None

@@ -20,16 +20,16 @@ def stage(source: Path, copy: Path, leaving_out: Sequence[Path]) -> None:
             continue
         if path.is_file():
             shutil.copyfile(path, copy / path.name)
-        elif (
-            path.is_dir()
-            and path.resolve() not in leaving_out
-            and not any((path / x).exists() for x in _SIGNS)
-        ):
+        elif _holds_sources(path) and path.resolve() not in leaving_out:
             stage(path, copy / path.name, leaving_out)
 
 
 def as_utf8(path: Path, staging: Path) -> str:
-    """The text of a staged file, which is saved again in the one encoding that Sphinx and Python read."""
+    """The text of a staged file, saved again in the one encoding that Sphinx and Python read."""
     text = read_text(path, path.relative_to(staging).as_posix())
     path.write_bytes(text.encode())
     return text
+
+
+def _holds_sources(path: Path) -> bool:
+    return path.is_dir() and not any((path / sign).exists() for sign in _SIGNS)

@@ -25,7 +25,7 @@ NUMBERS = """
 import os, numpy as np
 matrix = np.random.default_rng(seed).normal(size=(300, 3000))
 print("sum", (matrix @ matrix.T).sum().hex(), *(os.environ[f"{x}_NUM_THREADS"] for x in ("OMP", "OPENBLAS", "MKL")))
-open("stray.txt", "w").close()
+open("stray.md", "w").close()  # which must not become a page
 """
 
 
@@ -207,7 +207,7 @@ def test_whatever_stops_a_build_ends_every_kernel_and_keeps_the_previous_site(
     ],
 )
 def test_bad_arguments_are_refused_before_any_work(book, failure, monkeypatch, arguments, message):
-    monkeypatch.delattr("cwlib.book.build.extension.Kernels")
+    monkeypatch.delattr("cwlib.book.build.site.execute")
     assert message in failure(*arguments)
     assert not (book.root / "book" / "site").exists()
 

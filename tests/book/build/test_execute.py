@@ -39,9 +39,8 @@ def test_a_failure_names_the_chapter_the_cell_and_the_cause(book, monkeypatch, c
     monkeypatch.setenv("PYTHONOPTIMIZE", "1")
     book.chapter("one", *cells)
     chapter, timeout = read(book, "one"), 3 if "timed out" in message else 600
-    kernels = execute.Kernels([chapter], {"book/one": {"seed": 1}}, None, timeout)
-    with pytest.raises(BuildError, match=message), kernels:
-        kernels.outcome(chapter)
+    with pytest.raises(BuildError, match=message):
+        execute.execute([chapter], {"book/one": {"seed": 1}}, None, timeout)
     assert not [
         child
         for child in psutil.Process().children()
@@ -55,15 +54,13 @@ def test_a_failure_names_the_chapter_the_cell_and_the_cause(book, monkeypatch, c
 def test_the_jobs_share_the_cores(monkeypatch, chapters, jobs, threads):
     monkeypatch.setattr(execute, "usable_cores", lambda: 8)
     monkeypatch.delenv("NUMBA_NUM_THREADS", raising=False)
-    assert execute.Kernels([None] * chapters, {}, jobs, 1)._threads == threads
+    assert execute.share_cores(chapters, jobs)[1] == threads
 
 
 def test_the_slowest_chapters_start_first(book):
-    chapters = {f"book/{name}": read(book, name) for name in ("one", "two")}
-    assert [chapter.name for chapter in choose(chapters, [], "book/index", ["gone", "two"])] == [
-        "two",
-        "one",
-    ]
+    chapters = [read(book, "one"), read(book, "two")]
+    chosen = choose(chapters, [], "book/index", slowest=["gone", "two"])
+    assert [chapter.name for chapter in chosen] == ["two", "one"]
 
 
 def test_parameters_are_found_however_they_are_assigned():

@@ -213,7 +213,7 @@ LISTING = "settings: {}\nclaims: {double: {statement: A., tolerance_reason: B.}}
 def test_what_cannot_be_executed_or_checked_stops_the_build_at_once(
     book, failure, monkeypatch, name, data, message
 ):
-    monkeypatch.delattr("cwlib.book.build.extension.Kernels")
+    monkeypatch.delattr("cwlib.book.build.site.execute")
     (book.root / name).write_bytes(data)
     assert message in failure()
 
