@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: tune contest book test lint bench test-install
+.PHONY: tune contest book test lint bench test-install test-binder environment
 
 book: .venv/installed
 	$(BIN)/cwlib build
@@ -13,6 +13,7 @@ lint: .venv/installed node_modules/.package-lock.json
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/deptry .
 	$(BIN)/check-jsonschema --builtin-schema vendor.github-workflows .github/workflows/*.yml
 	npm run --silent lint
 
@@ -27,6 +28,13 @@ contest: .venv/installed
 
 test-install: .venv/installed
 	$(BIN)/pytest -m install
+
+# All notebooks, or some: make test-binder NOTEBOOKS="index model"
+test-binder:
+	$(PYTHON) .ci/binder.py $(NOTEBOOKS)
+
+environment:
+	$(PYTHON) .ci/environment.py > environment.yml
 
 .venv/installed: pyproject.toml constraints.txt
 	@$(PYTHON) .ci/supported.py

@@ -5,7 +5,6 @@ import tomllib
 from fnmatch import fnmatch
 
 import pytest
-import yaml
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 from small_book import ROOT, read_notebooks
@@ -42,21 +41,6 @@ def test_every_figure_of_the_paper_has_a_claim():
         for claim in _claims.load(ROOT / "book", name)[1].values()
     )
     assert {int(number) for number in re.findall(r"Fig\. (\d+)", places)} == set(range(1, 11))
-
-
-def test_binder_gets_what_the_package_needs():
-    *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
-    assert (
-        pip == {"pip": ["-e ."]}
-        and "python=3.11" in conda
-        and PROJECT["requires-python"] == ">=3.11"
-    )
-    renamed = {
-        entry.replace("pytorch-cpu", "torch").replace("matplotlib-base", "matplotlib")
-        for entry in conda
-    }
-    assert renamed - {"python=3.11", "pip", "jupyterlab"} <= set(PROJECT["dependencies"])
-    assert any(entry.startswith("pytorch-cpu") for entry in conda)
 
 
 def test_every_dependency_is_pinned_within_its_range():
