@@ -8,6 +8,7 @@ import numpy as np
 
 import cwlib as cw
 from cwlib import _compiled
+from cwlib.models.base import energy_table
 
 
 def python(code, cwd=None, **variables):
@@ -23,9 +24,8 @@ def test_the_library_loads_neither_torch_nor_matplotlib_nor_jupyter():
 
 
 def test_threads_do_not_change_the_spins(monkeypatch):
-    monkeypatch.setattr(
-        _compiled, "_threads", _compiled._threads.__wrapped__
-    )  # read the variable at every call
+    # Read the variable at every call.
+    monkeypatch.setattr(_compiled, "_threads", _compiled._threads.__wrapped__)
     model, results = cw.CurieWeiss(101, 1.2), []
     for threads in (1, 2, 7):
         monkeypatch.setenv("NUMBA_NUM_THREADS", str(threads))
@@ -46,3 +46,9 @@ def test_kernels_work_with_nowhere_to_write(tmp_path):
     code = "import cwlib as cw; print(cw.CurieWeiss(9, 1.2).sample(5, rng=0), cw.__file__)"
     expected = f"{cw.CurieWeiss(9, 1.2).sample(5, rng=0)} {tmp_path / 'cwlib' / '__init__.py'}\n"
     assert python(code, cwd=tmp_path, **nowhere) == expected and not list(tmp_path.rglob("*.nbi"))
+
+
+def test_each_built_in_model_gives_the_samplers_its_table():
+    """Without it they still run, but many times more slowly."""
+    for model in cw.CurieWeiss(4, 1), cw.PSpin(4, 1), cw.Ising.square(3, 1):
+        assert energy_table(model) is not None

@@ -48,11 +48,10 @@ def test_imports_go_up_the_list_only_and_torch_stays_in_networks():
     assert {
         ORDER[layer(module)] for module, target in edges if target.split(".")[0] == "torch"
     } == {"networks"}
-    assert not [
-        (module, target)
-        for module, target in edges
-        if target.rpartition(".")[0] in MOVED.keys() - {"cwlib.scoring", "cwlib.theory.training"}
-    ]
+    # Some modules that forward a released name still exist. The library imports no other.
+    gone = MOVED.keys() - {module.removesuffix(".__init__") for module, _ in edges}
+    assert "cwlib.model" in gone
+    assert not [(module, target) for module, target in edges if target.rpartition(".")[0] in gone]
 
 
 def type_tests(source):
@@ -166,7 +165,7 @@ def test_a_released_run_opens_and_its_spins_and_network_go_on():
         "annealing.AnnealingRun", spins=spins, network=network, interrupted=False, **arrays
     ).load()
     for opened in run, pickle.loads(pickle.dumps(run)), dataclasses.replace(run):
-        assert repr(opened) == "<AnnealingRun of 500 × 6 spins, beta 0.5 to 0.8>"
+        assert repr(opened) == "<AnnealingRun of 500 × 6 spins, beta 0.5 to 0.8, log Z = 6.8 ± 7.8>"
         assert all((getattr(opened, name) == array).all() for name, array in arrays.items())
         assert (opened.missed_share, opened.cost, opened.seconds) == (None, None, None)
         assert (opened.network.log_prob(spins) == cw.ShallowMade(weights).log_prob(spins)).all()

@@ -214,3 +214,7 @@ def test_the_readme_examples_run():
 
 def test_the_examples_on_testing_a_sampler_run():
     assert "wrong law" in run_examples("book/testing.md")
+
+
+def test_the_examples_on_models_pass_their_own_assertions():
+    assert run_examples("book/models.md") == ""
