@@ -11,8 +11,8 @@ export class Coins {
     ["box", "up", "up"],
     ["box", "down", "down"],
     ["bar", "samples", "draws"],
-    ["line", "ink", "exact law"],
-    ["dashes", "network", "network’s law"],
+    ["line", "ink", "exact distribution"],
+    ["dashes", "network", "network’s distribution"],
   ];
 
   /** @param {Settings} settings @param {Tables} tables @param {Random} random */

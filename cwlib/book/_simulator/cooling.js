@@ -33,7 +33,7 @@ export class Cooling {
       ["box", "up", "up"],
       ["box", "down", "down"],
       ["dot", "samples", "population"],
-      ["line", "ink", "exact law (also shaded)"],
+      ["line", "ink", "exact distribution (also shaded)"],
       ...(move === "local"
         ? []
         : [

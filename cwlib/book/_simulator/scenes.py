@@ -169,7 +169,7 @@ SCENES = {
     "moves": Scene(
         "One walker, with local, global or mixed moves",
         f"{_GRID_NOTE} The walker starts at m\xa0=\xa00, and has reached a state when it gets to a "
-        "peak of the exact law. The network is trained at β\xa0=\xa01, as in the paper.",
+        "peak of the distribution. The network is trained at β\xa0=\xa01, as in the paper.",
         {
             "speed": _SPEED,
             "move": _move("local"),

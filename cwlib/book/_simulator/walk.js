@@ -52,8 +52,8 @@ export class Walk {
       ["box", "up", "up"],
       ["box", "down", "down"],
       ["bar", "samples", "walker"],
-      ["line", "ink", "exact law"],
-      ...(this.proposed ? [["dashes", "network", "network’s law"]] : []),
+      ["line", "ink", "exact distribution"],
+      ...(this.proposed ? [["dashes", "network", "network’s distribution"]] : []),
       ...(move === "local"
         ? []
         : [
