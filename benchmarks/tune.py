@@ -77,7 +77,7 @@ def record(problem: Problem, name: str, settings: Settings) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("problems", nargs="*", help=f"any of {list(PROBLEMS)}; by default all")
-    parser.add_argument("--generations", type=int, default=16)
+    parser.add_argument("--generations", type=int, default=12)
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
     if unknown := set(arguments.problems) - set(PROBLEMS):

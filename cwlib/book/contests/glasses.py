@@ -44,7 +44,7 @@ def tempering(
     *,
     temperatures: int,
     first_beta: float,
-    pairs: float,
+    ladders: int,
     burn_in: float,
     clusters: int = 0,
 ) -> Entry:
@@ -53,7 +53,7 @@ def tempering(
     run = cw.parallel_tempering(
         model,
         _schedule(min(first_beta, 0.9 * model.beta), model, max(temperatures, 2)),
-        population=2 * max(round(pairs), 1) if move else max(round(2 * pairs), 1),
+        population=ladders + ladders % 2 if move else ladders,
         sweeps=10**6,
         move=move,
         keep=max(1, round(budget / 10**6)),
