@@ -29,6 +29,8 @@ def houdayer_move(
     random. What one row gains in energy the other loses, so the move is always accepted. A last row
     with no partner stays as it is. The move needs sweeps beside it, as it is not ergodic.
 
+    A sampler takes the settings below as in ``move=partial(cw.houdayer_move, mirror=True)``.
+
     Parameters
     ----------
     clusters : int
@@ -36,8 +38,6 @@ def houdayer_move(
     mirror : bool
         For a model with no field. If the rows differ at most sites, take the mirror image of one
         for the length of the move. The cluster is then a small one, which costs less and does more.
-
-    To give a sampler these settings, pass it ``functools.partial(cw.houdayer_move, mirror=True)``.
 
     Examples
     --------

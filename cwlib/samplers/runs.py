@@ -24,7 +24,7 @@ class Run:
 
     #: The model at ``betas[-1]``. It is None in a run from before version 0.3, and after pickling
     #: if the model itself cannot be pickled.
-    model: Any = None
+    model: Any
     spins: Spins  #: The configurations at ``betas[-1]``.
     betas: Floats  #: The inverse temperatures.
     energy: Floats  #: The mean energy per spin, after each temperature or each sweep of the run.
@@ -35,7 +35,7 @@ class Run:
     cost: float
     seconds: float  #: The time that the run took.
     interrupted: bool  #: Whether a callback, the budget or Ctrl-C stopped it early.
-    notes: tuple[str, ...] = ()  #: The problems that were met on the way, and left no other trace.
+    notes: tuple[str, ...]  #: The problems that were met on the way, and left no other trace.
 
     @property
     def problems(self) -> tuple[str, ...]:

@@ -50,14 +50,17 @@ def tempering(
 ) -> Entry:
     """A few long ladders. The first `burn_in` of the run, as odds, is dropped."""
     move = _houdayer(clusters)
+    betas = _schedule(min(first_beta, 0.9 * model.beta), model, max(temperatures, 2))
+    if move:
+        ladders += ladders % 2
+    sweeps = max(1, round(budget / (len(betas) * ladders * (2 if move else 1))))
     run = cw.parallel_tempering(
         model,
-        _schedule(min(first_beta, 0.9 * model.beta), model, max(temperatures, 2)),
-        population=ladders + ladders % 2 if move else ladders,
-        sweeps=10**6,
+        betas,
+        population=ladders,
+        sweeps=sweeps,
         move=move,
-        keep=max(1, round(budget / 10**6)),
-        budget=budget,
+        keep=True,
         progress=False,
         rng=rng,
     )
