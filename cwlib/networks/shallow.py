@@ -5,7 +5,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _checks as check
 from .._checks import Floats, Seed, Spins
-from ..theory._prefixes import MAX_COUNTED_N, Counts, fit_spin, sampled_counts
+from ..theory._newton import fit_spin
+from ..theory._prefixes import MAX_COUNTED_N, Counts, sampled_counts
 from ..theory.made import ShallowMade
 from ..theory.training import bounded
 

@@ -1,1 +1,1 @@
-"""The paper's solution for mean-field models: the shallow MADE, its training, and the chains in m."""
+"""The paper's solution for mean-field models: the shallow MADE, its training, chains in m."""

@@ -1,218 +1,159 @@
 """Mean first-passage times by iteration, returned only with a bound on their error.
 
-The times solve (1 - Q) t = 1, and the inverse of 1 - Q has no negative entry. So if a guess leaves a
-residual below e in every state, each of its times is right to a relative e, however the guess was found.
+Let Q be the move among the `alive` states, which have not reached the target. The times solve
+(1 - Q) t = 1, and the inverse of 1 - Q has no negative entry. So if a guess leaves a residual below
+e in every state, each of its times is right to a relative e, however the guess was found.
 """
 
-import math
-from collections.abc import Callable
-
 import numpy as np
-from numpy.typing import NDArray
 from scipy.sparse.linalg import LinearOperator, gmres
 
 from .._checks import Floats
-from .._compiled import kernel, pieces
+from .._compiled import kernel
+from ._operators import Move
 from .chains import Chain
 
-_TAIL = (
-    60.0  # states this many e-folds less likely than the start, in the outer tails, are walled off
-)
+_TAIL = 60.0  # outer states that are this many e-folds less likely than the start are walled off
 _EPSILON = float(np.finfo(float).eps)
 
 
 def certified_time(chain: Chain, alive: slice, tolerance: float) -> float | None:
     """The time from the start to a relative `tolerance`, or None if that cannot be shown."""
-    relative = chain.log_gibbs - chain.log_gibbs[chain.start]
-    kept = np.flatnonzero(relative > -_TAIL)
-    low, high = kept[0], kept[-1] + 1
-    if alive.start <= low and alive.stop >= high:
+    log_gibbs = chain.log_gibbs - chain.log_gibbs[chain.start]
+    likely = np.flatnonzero(log_gibbs > -_TAIL)
+    low = likely[0]
+    high = likely[-1] + 1
+    if alive.start <= low and alive.stop >= high:  # the target lies beyond the walls
         return None
-    # Between two visits to the start, a chain makes P(beyond) / P(start) visits beyond the walls, however deep a well
-    # lies there. Wells inside the walls, and the barriers between them, are all kept.
-    escape = (chain.steps + 2) * (np.exp(relative[:low]).sum() + np.exp(relative[high:]).sum())
-    log_gibbs, down, up = relative[low:high], chain.down[low:high].copy(), chain.up[low:high].copy()
-    down[0] = up[-1] = 0
-    start, alive = chain.start - low, slice(max(alive.start - low, 0), min(alive.stop, high) - low)
-    size, mirror = alive.stop - alive.start, len(relative) - 1 - low - np.arange(low, high)
-    flip = (
-        np.zeros(high - low)
-        if chain.flip is None
-        else chain.flip[low:high] * (mirror >= 0) * (mirror < high - low)
+
+    # Between two visits to the start, a chain makes P(beyond) / P(start) visits beyond the walls,
+    # however deep a well lies there. Wells inside the walls, and their barriers, are all kept.
+    beyond = np.exp(log_gibbs[:low]).sum() + np.exp(log_gibbs[high:]).sum()
+    escape = (chain.steps + 2) * beyond
+    alive_inside = slice(max(alive.start - low, 0), min(alive.stop, high) - low)
+    return _solve(_between_walls(chain, low, high), alive_inside, escape, tolerance)
+
+
+def _between_walls(chain: Chain, low: int, high: int) -> Chain:
+    """The chain that rejects whatever would leave the states `low:high`."""
+    totals = chain.totals[low:high]
+    down = chain.down[low:high].copy()
+    up = chain.up[low:high].copy()
+    down[0] = 0
+    up[-1] = 0
+    flip = None
+    if chain.flip is not None:
+        mirror_is_inside = (totals[0] <= -totals) & (-totals <= totals[-1])
+        flip = np.where(mirror_is_inside, chain.flip[low:high], 0)
+    return Chain(
+        totals=totals,
+        log_gibbs=chain.log_gibbs[low:high] - chain.log_gibbs[chain.start],
+        log_proposal=None if chain.log_proposal is None else chain.log_proposal[low:high],
+        down=down,
+        stay=1 - down - up,
+        up=up,
+        steps=chain.steps,
+        flip=flip,
     )
 
-    sweeps = Sweeps(log_gibbs, down, up, chain.steps)
-    jump = (
-        None if chain.log_proposal is None else GlobalStep(log_gibbs, chain.log_proposal[low:high])
-    )
 
-    def decrease(times: Floats, sweep: Callable[[Floats], Floats]) -> tuple[Floats, Floats]:
-        """(1 - Q) times, and the change that the sweeps alone make."""
-        values = np.zeros(high - low)
+def _solve(chain: Chain, alive: slice, escape: float, tolerance: float) -> float | None:
+    """Improve a guess by GMRES with the quick move, and judge it with the exact one.
+
+    The walls change the chance of each move by at most `escape`.
+    """
+    size = alive.stop - alive.start
+    move = Move(chain)
+    rough_inverse = _RoughInverse(chain, move, alive)
+    if not rough_inverse.longest_time() * _EPSILON < 1:  # no residual could resolve it
+        return None
+
+    def on_all_states(times: Floats) -> Floats:
+        values = np.zeros(len(chain.totals))
         values[alive] = times
-        local = sweep(values)
-        change = local if jump is None else local + jump.change(values + local)
-        if chain.flip is not None:
-            change = change + flip * ((values + change).take(mirror, mode="clip") - values - change)
-        return -change[alive], local
+        return values
 
-    # With B = steps (1 - L) and acceptance a, 1 - Q is roughly (a + B) / (1 + B), which is easy to invert.
-    # A flip counts as accepted in one direction only, as the way back undoes it.
-    acceptance = np.maximum(
-        flip * (chain.totals[low:high] < 0), 0 if jump is None else jump.acceptance
-    )[alive]
-    factors = _factorize(chain.steps * down[alive], chain.steps * up[alive], acceptance)
+    def preconditioned(vector: Floats) -> Floats:
+        values = on_all_states(rough_inverse(vector))
+        return -move.change(values, move.sweeps.quick_change(values))[alive]
 
-    def precondition(residual: Floats) -> Floats:
-        return residual + (1 - acceptance) * _substitute(residual, factors)
-
-    operator = LinearOperator(
-        (size, size), lambda x: decrease(precondition(x), sweeps.quick_change)[0], dtype=float
-    )
-    times, residual, last = np.zeros(size), np.ones(size), np.inf
-    if (
-        not _substitute(residual, factors).max() * _EPSILON < 1
-    ):  # too long a time for any residual to resolve
-        return None
+    operator = LinearOperator((size, size), preconditioned, dtype=float)
+    times = np.zeros(size)
+    residual = np.ones(size)
+    last_error = np.inf
     while True:
         goal = max(tolerance / 4, 1e-11 * np.linalg.norm(residual))
-        times += precondition(
-            gmres(operator, residual, rtol=0, atol=goal, restart=60, maxiter=1)[0]
-        )
-        lost, local = decrease(times, sweeps.change)
-        residual = 1 - lost
-        rounding = _EPSILON * (chain.steps * np.abs(local).max() + 100 * np.abs(times).max())
-        error = np.abs(residual).max() + rounding + escape * np.abs(times).max()
+        correction, _ = gmres(operator, residual, rtol=0, atol=goal, restart=60, maxiter=1)
+        times += rough_inverse(correction)
+
+        values = on_all_states(times)
+        sweeps_change = move.sweeps.change(values)
+        residual = 1 + move.change(values, sweeps_change)[alive]
+        longest = np.abs(times).max()
+        rounding = _EPSILON * (chain.steps * np.abs(sweeps_change).max() + 100 * longest)
+        error = np.abs(residual).max() + rounding + escape * longest
         if error <= tolerance:
-            return max(1.0, float(times[start - alive.start]))
-        if not error < last / 2:
+            return max(1.0, float(values[chain.start]))
+        if not error < last_error / 2:  # it has stalled, or become NaN
             return None
-        last = error
+        last_error = error
 
 
-class GlobalStep:
-    """Sorted by w = Gibbs / proposal, the global step is two running sums."""
+class _RoughInverse:
+    """The preconditioner.
 
-    def __init__(self, log_gibbs: Floats, log_proposal: Floats) -> None:
-        log_weight = log_gibbs - log_proposal
-        order = np.argsort(log_weight)
-        self._sorted = order, np.exp(log_proposal[order]), np.exp(-np.diff(log_weight[order]))
-        self.acceptance: Floats = _accepted_sum(np.ones(len(order)), *self._sorted)
+    With B = steps (1 - L) for the sweeps and an acceptance a for the rest of the move, 1 - Q is
+    roughly (a + B) / (1 + B). Its inverse is 1 + (1 - a) / (a + B), and a + B is tridiagonal.
+    """
 
-    def change(self, values: Floats) -> Floats:
-        """(G - 1) values."""
-        return _accepted_sum(values, *self._sorted) - self.acceptance * values
+    def __init__(self, chain: Chain, move: Move, alive: slice) -> None:
+        acceptance = np.zeros(len(chain.totals))
+        if chain.flip is not None:
+            # A flip counts in one direction only, as the way back undoes it.
+            acceptance = np.where(chain.totals < 0, chain.flip, 0)
+        if move.global_step is not None:
+            acceptance = np.maximum(acceptance, move.global_step.acceptance)
+        self._acceptance = acceptance[alive]
+        down = chain.steps * chain.down[alive]
+        up = chain.steps * chain.up[alive]
+        self._factors = _factorize(down, up, self._acceptance)
 
+    def __call__(self, vector: Floats) -> Floats:
+        return vector + (1 - self._acceptance) * _substitute(vector, *self._factors)
 
-class Sweeps:
-    """`steps` Metropolis steps L of a birth-and-death chain."""
-
-    def __init__(self, log_gibbs: Floats, down: Floats, up: Floats, steps: int) -> None:
-        self._rates, self._steps = (down, 1 - down - up, up), steps
-        # x^h is a Chebyshev series of degree about √h. Where the Gibbs law is steep its terms grow as
-        # exp(h slope² / 2), so the steps are taken in pieces that keep this below e^8. The first state is
-        # left out of the slope, since |M| = 0 stands for one sign and its neighbour for two.
-        slope = max(float(np.abs(np.diff(log_gibbs[1:])).max(initial=0)) / 2, 1e-6)
-        self._pieces = math.ceil(steps * slope**2 / 16)
-        self._series = None
-        if self._pieces < steps / 400:
-            length = steps // self._pieces
-            degree = np.arange(
-                length % 2, min(length, int(slope * length + 8 * math.sqrt(length))) + 1, 2
-            )
-            logs = np.append(0, np.cumsum(np.log((length - degree[:-1]) / (length + degree[1:]))))
-            self._series = np.zeros(degree[-1] + 1)
-            self._series[degree] = np.exp(logs) * np.where(degree > 0, 2, 1)
-            self._series /= self._series.sum()
-
-    def change(self, values: Floats, steps: int | None = None) -> Floats:
-        """(L^steps - 1) values, step by step."""
-        change = np.zeros(len(values) + 2)
-        for start, stop in pieces(self._steps if steps is None else steps, len(values)):
-            change = _stepwise_change(values, change, *self._rates, stop - start)
-        return change[1:-1]
-
-    def quick_change(self, values: Floats) -> Floats:
-        """The same, to about nine digits, in fewer operations when the system is large."""
-        if self._series is None:
-            return self.change(values)
-        result = values + self.change(values, self._steps % self._pieces)
-        for _ in range(self._pieces):
-            result = _chebyshev(result, *self._rates, self._series)
-        return result - values
+    def longest_time(self) -> float:
+        return _substitute(np.ones(len(self._acceptance)), *self._factors).max()
 
 
 @kernel
-def _accepted_sum(
-    values: Floats, order: NDArray[np.intp], proposal: Floats, decay: Floats
-) -> Floats:
-    """Sum over j of q_j min(1, w_j / w_i) values_j."""
-    size = len(order)
-    result, running = np.empty(size), 0.0
-    for i in range(size - 1, -1, -1):
-        running += proposal[i] * values[order[i]]
-        result[order[i]] = running
-    running = 0.0
-    for i in range(size - 1):
-        running = (running + proposal[i] * values[order[i]]) * decay[i]
-        result[order[i + 1]] += running
-    return result
+def _factorize(down: Floats, up: Floats, loss: Floats) -> tuple[Floats, Floats, Floats]:
+    """Factors of the tridiagonal matrix of a walk that goes `down`, goes `up` or is lost.
 
-
-@kernel
-def _stepwise_change(
-    values: Floats, old: Floats, down: Floats, stay: Floats, up: Floats, steps: int
-) -> Floats:
-    # Carrying the change instead of the values keeps rounding small when the values are long times.
-    size = len(values)
-    first = np.zeros(size)
-    for i in range(size - 1):
-        gap = values[i + 1] - values[i]
-        first[i] += up[i] * gap
-        first[i + 1] -= down[i + 1] * gap
-    new = np.zeros(size + 2)
-    for _ in range(steps):
-        for i in range(size):
-            new[i + 1] = first[i] + down[i] * old[i] + stay[i] * old[i + 1] + up[i] * old[i + 2]
-        old, new = new, old
-    return old
-
-
-@kernel
-def _chebyshev(values: Floats, down: Floats, stay: Floats, up: Floats, series: Floats) -> Floats:
-    """Sum over k of series[k] T_k(L) values, by Clenshaw's recurrence."""
-    size = len(values)
-    old, new = np.zeros(size + 2), np.zeros(size + 2)
-    for degree in range(len(series) - 1, -1, -1):
-        factor, term = 2.0 if degree else 1.0, series[degree]
-        for i in range(size):
-            moved = down[i] * old[i] + stay[i] * old[i + 1] + up[i] * old[i + 2]
-            new[i + 1] = term * values[i] + factor * moved - new[i + 1]
-        old, new = new, old
-    return old[1:-1]
-
-
-@kernel
-def _factorize(down: Floats, up: Floats, loss: Floats) -> Floats:
-    """Factors of the tridiagonal loss + down + up, with pivots formed as sums of exits."""
-    factors, leak = np.empty((3, len(up))), 1.0
-    for i in range(len(up)):
-        lost = loss[i] + down[i] * leak
+    Each pivot is formed as a sum of exits, with no subtraction.
+    """
+    size = len(up)
+    inverse_pivots = np.empty(size)
+    lower = np.empty(size)
+    upper = np.empty(size)
+    never_returns = 1.0  # the chance that a step down is lost before it comes back
+    for i in range(size):
+        lost = loss[i] + down[i] * never_returns
         pivot = lost + up[i]
-        factors[0, i], factors[1, i], factors[2, i], leak = (
-            1 / pivot,
-            down[i] / pivot,
-            up[i] / pivot,
-            lost / pivot,
-        )
-    return factors
+        inverse_pivots[i] = 1 / pivot
+        lower[i] = down[i] / pivot
+        upper[i] = up[i] / pivot
+        never_returns = lost / pivot
+    return inverse_pivots, lower, upper
 
 
 @kernel
-def _substitute(values: Floats, factors: Floats) -> Floats:
-    result, running = np.empty(len(values)), 0.0
+def _substitute(values: Floats, inverse_pivots: Floats, lower: Floats, upper: Floats) -> Floats:
+    """Solve the factorized system, forward and then backward."""
+    result = np.empty(len(values))
+    previous = 0.0
     for i in range(len(values)):
-        running = result[i] = factors[0, i] * values[i] + factors[1, i] * running
+        previous = inverse_pivots[i] * values[i] + lower[i] * previous
+        result[i] = previous
     for i in range(len(values) - 2, -1, -1):
-        result[i] += factors[2, i] * result[i + 1]
+        result[i] += upper[i] * result[i + 1]
     return result

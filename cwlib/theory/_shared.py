@@ -10,7 +10,8 @@ from ..models.mean_field import MeanField
 def require_mean_field(model: object, name: str = "model") -> None:
     if not isinstance(model, MeanField):
         raise TypeError(
-            f"{name} must be a CurieWeiss or a PSpin, which are mean-field, got {type(model).__name__}"
+            f"{name} must be a CurieWeiss or a PSpin, which are mean-field, "
+            f"got {type(model).__name__}"
         )
 
 

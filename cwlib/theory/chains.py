@@ -5,15 +5,16 @@ from functools import reduce
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse.linalg import eigs
 
 from .. import _checks as check
 from .._checks import Floats
 from ..models.mean_field import MeanField, log_flip_acceptance, log_magnetization_pmf
 from ._shared import product
+from ._spectrum import slowest_rate
 from .made import ShallowMade, check_pair
 
 MAX_DENSE_STATES = 3001
+_FASTEST_RATE = 27  # an eigenvalue below exp(-27) is lost in rounding
 
 
 class AccuracyError(ArithmeticError):
@@ -22,24 +23,32 @@ class AccuracyError(ArithmeticError):
 
 @dataclass(frozen=True)
 class Chain:
-    """One move, in O(n) numbers: a flip of all spins and a global step, if set, then `steps` Metropolis steps."""
+    """One move, in O(n) numbers: a flip of all spins and a global step, if set, then attempts."""
 
     totals: NDArray[np.int64]  # M or |M| of each state, ascending
     log_gibbs: Floats
     log_proposal: Floats | None
-    down: Floats
+    down: Floats  # the chance that one Metropolis attempt leads to the state below
     stay: Floats
     up: Floats
-    steps: int
+    steps: int  # Metropolis attempts in a move
     flip: Floats | None = None  # the chance of going to -M
 
     @property
     def start(self) -> int:
+        """The state with M = 0, or M = 1."""
         return int(np.searchsorted(self.totals, 0))
+
+    @property
+    def is_local(self) -> bool:
+        """Whether a move is made of Metropolis attempts alone."""
+        return self.flip is None and self.log_proposal is None
 
     def short_of(self, total: int, signed: bool) -> slice:
         """The states in which M, or |M|, is below `total`."""
-        return slice(*np.searchsorted(self.totals, [-np.inf if signed else 1 - total, total]))
+        lowest = -np.inf if signed else 1 - total
+        start, stop = np.searchsorted(self.totals, [lowest, total])
+        return slice(start, stop)
 
 
 def build_chain(
@@ -50,32 +59,53 @@ def build_chain(
     flip: bool = False,
     dense: bool = False,
 ) -> Chain:
+    """The chain in M, or in |M| if the sign is of no account. If `dense`, its matrix must fit."""
     check_pair(model, made)
-    folded = (
-        not check.flag("signed", signed) and model.symmetric and (made is None or not made._biased)
-    )
-    n = (
-        check.integer("model.n", model.n, 2, (MAX_DENSE_STATES - 1) * (1 + folded))
-        if dense
-        else model.n
-    )
-    steps, flip = n * check.sweeps(sweeps, made, "made"), check.flag("flip", flip)
-    totals, log_accept = np.arange(-n, n + 1, 2), log_flip_acceptance(model)
-    picked = np.array([n - totals, n + totals]) / (2 * n)
-    (up, down), stay = picked * np.exp(log_accept), (picked * -np.expm1(log_accept)).sum(axis=0)
-    log_gibbs, log_proposal = log_magnetization_pmf(model), None if made is None else made._log_pmf
-    if not folded:
-        chance = np.exp(np.minimum(0, log_gibbs[::-1] - log_gibbs)) / 2 if flip else None
-        return Chain(totals, log_gibbs, log_proposal, down, stay, up, steps, chance)
+    signed = check.flag("signed", signed)
+    flip = check.flag("flip", flip)
+    sweeps = check.sweeps(sweeps, made, "made")
+    symmetric = model.symmetric and (made is None or not made._biased)
+    folded = symmetric and not signed
+    if dense:
+        largest_n = 2 * (MAX_DENSE_STATES - 1) if folded else MAX_DENSE_STATES - 1
+        check.integer("model.n", model.n, 2, largest_n)
 
-    half = slice((n + 1) // 2, None)
-    totals, down, stay, up = totals[half], down[half], stay[half], up[half]
-    # A step down from M = 0 raises |M|, and one from M = 1 leaves it as it is.
-    (stay if n % 2 else up)[0] += down[0]
+    # An attempt picks a down spin (first row) or an up spin (second row), and may flip it.
+    n = model.n
+    totals = np.arange(-n, n + 1, 2)
+    picked = np.array([n - totals, n + totals]) / (2 * n)
+    log_acceptance = log_flip_acceptance(model)
+    up, down = picked * np.exp(log_acceptance)
+    stay = (picked * -np.expm1(log_acceptance)).sum(axis=0)
+
+    log_gibbs = log_magnetization_pmf(model)
+    log_proposal = None if made is None else made._log_pmf
+    chain = Chain(totals, log_gibbs, log_proposal, down, stay, up, steps=n * sweeps)
+    if folded:
+        return _fold(chain)  # a flip leaves |M| as it is
+    if flip:
+        flip_acceptance = np.exp(np.minimum(0, log_gibbs[::-1] - log_gibbs))
+        return replace(chain, flip=flip_acceptance / 2)
+    return chain
+
+
+def _fold(chain: Chain) -> Chain:
+    """The chain in |M| of a symmetric chain in M."""
+    half = slice(chain.start, None)
+    totals = chain.totals[half]
+    down = chain.down[half].copy()
+    stay = chain.stay[half].copy()
+    up = chain.up[half].copy()
+    if totals[0] == 0:
+        up[0] += down[0]  # going down from M = 0 raises |M|
+    else:
+        stay[0] += down[0]  # going down from M = 1 leaves |M| as it is
     down[0] = 0
-    both_signs = np.log(2) * (totals > 0)
-    log_proposal = None if log_proposal is None else log_proposal[half] + both_signs
-    return Chain(totals, log_gibbs[half] + both_signs, log_proposal, down, stay, up, steps)
+
+    log_signs = np.where(totals > 0, np.log(2), 0)
+    log_gibbs = chain.log_gibbs[half] + log_signs
+    log_proposal = None if chain.log_proposal is None else chain.log_proposal[half] + log_signs
+    return Chain(totals, log_gibbs, log_proposal, down, stay, up, chain.steps)
 
 
 def transition_matrix(
@@ -88,17 +118,17 @@ def transition_matrix(
 ) -> Floats:
     r"""The matrix of one move, with the arguments of :func:`first_passage_time`.
 
-    Rows and columns, up to 3001, run over ascending M if `signed`, if `model` is not symmetric or if `made` has
-    biases. Otherwise they run over :math:`|M|`, which only then is a Markov chain.
-    The global step goes from m to m′ with probability :math:`q(m') \min(1, w(m')/w(m))`, where w is the
-    ratio of the Gibbs law of m to the MADE's.
+    Rows and columns, up to 3001, run over ascending M if `signed`, if `model` is not symmetric or
+    if `made` has biases. Otherwise they run over :math:`|M|`, which only then is a Markov chain.
+    The global step goes from m to m′ with probability :math:`q(m') \min(1, w(m')/w(m))`, where w
+    is the ratio of the Gibbs law of m to the MADE's.
 
     Examples
     --------
     >>> cw.transition_matrix(cw.CurieWeiss(2, 1.0)).round(3).tolist()
     [[0.368, 0.632], [0.233, 0.767]]
     """
-    return dense_move(build_chain(model, made, sweeps, signed, flip, True))
+    return dense_move(build_chain(model, made, sweeps, signed, flip, dense=True))
 
 
 def relaxation_time(
@@ -109,91 +139,64 @@ def relaxation_time(
     signed: bool = False,
     flip: bool = False,
 ) -> float:
-    r"""The number of moves :math:`-1 / \log |\lambda_2|` in which the slowest mode decays by a factor e.
+    r"""The number of moves in which the slowest mode decays by a factor e.
 
-    The arguments and the chain are those of :func:`transition_matrix`. Times from 0.1 to :math:`10^{300}` have nine
-    digits. Longer ones may be inf, as is that of a periodic chain, and those below 0.04 may be 0.
+    That is :math:`-1 / \log |\lambda_2|`, for the arguments and the chain of
+    :func:`transition_matrix`. Times from 0.1 to :math:`10^{300}` have nine digits. Longer ones may
+    be inf, as is that of a periodic chain, and those below 0.04 may be 0.
 
     Examples
     --------
     >>> round(cw.relaxation_time(cw.CurieWeiss(2, 1.0)), 3)
     0.5
     """
-    chain, repeats = build_chain(model, made, sweeps, signed, flip, True), 1
-    if chain.flip is None and chain.log_proposal is None:
-        chain, repeats = replace(chain, steps=1), chain.steps
+    chain = build_chain(model, made, sweeps, signed, flip, dense=True)
+    repeats = 1
+    if chain.is_local:  # then one attempt has the same modes as the whole move
+        repeats = chain.steps
+        chain = replace(chain, steps=1)
+
     with np.errstate(all="ignore"):  # a time beyond the range of a float overflows
-        if chain.flip is None and chain.log_proposal is not None and not chain.steps:
-            rate = -np.log1p(
-                -np.exp(min(0, (chain.log_proposal - chain.log_gibbs).min()))
-            )  # 1 - λ is the least q / P
+        if chain.log_proposal is not None and chain.flip is None and chain.steps == 0:
+            # For global steps alone, 1 - λ is the least q / P.
+            gap = np.exp(min(0, (chain.log_proposal - chain.log_gibbs).min()))
+            rate = -np.log1p(-gap)
         else:
-            rate = _slowest_rate(_factors(chain), chain.log_gibbs)
-        return float(1 / (rate * repeats)) if rate < 27 else 0.0
+            rate = slowest_rate(_factors(chain), chain.log_gibbs)
+        return float(1 / (rate * repeats)) if rate < _FASTEST_RATE else 0.0
 
 
 def dense_move(chain: Chain) -> Floats:
+    """The matrix of one move."""
     return reduce(product, _factors(chain))
 
 
-def _slowest_rate(factors: list[Floats], log_gibbs: Floats) -> np.float64:
-    """-log |λ|. Visits before the likeliest state have the eigenvalues 1 / (1 - λ²), once the Gibbs law is taken out.
-
-    They are counted every second move, so that λ near -1 is resolved too.
-    """
-    move, home, root = reduce(product, factors), log_gibbs.argmax(), np.exp(log_gibbs / 2)
-    twice, visits, away = product(move, move), np.zeros_like(move), np.arange(len(move)) != home
-    visits[np.ix_(away, away)] = _visits(twice[np.ix_(away, away)], twice[away, home])
-    if not np.isfinite(visits).all():
-        return np.float64(0)
-    # Rescaling by the root of the Gibbs law keeps eigenvalues, and makes them well conditioned.
-    scale = visits.max()
-    visits = np.exp(np.log(visits) - np.log(scale) + (log_gibbs[:, None] - log_gibbs) / 2)
-    gap = 1 / _leading_eigenvalue(visits - np.outer(root, root @ visits)) / scale
-    if abs(gap) < 0.05:
-        return np.float64(-np.log1p(abs(gap) ** 2 - 2 * gap.real) / 4)
-    move = reduce(
-        product, (np.sqrt(factor) * np.sqrt(factor.T) for factor in factors)
-    )  # each is reversible
-    return np.float64(
-        -np.log(abs(_leading_eigenvalue(move - np.outer(root, root @ move) / (root @ root))))
-    )
-
-
-def _visits(moves: Floats, exits: Floats) -> Floats:
-    """The inverse of 1 - moves, half of the states at a time and with no subtraction."""
-    if (k := len(exits) // 2) == 0:
-        return 1 / exits[:, None]
-    first = _visits(moves[:k, :k], exits[:k] + moves[:k, k:].sum(axis=1))
-    onward, back = product(first, moves[:k, k:]), product(moves[k:, :k], first)
-    second = _visits(moves[k:, k:] + product(moves[k:, :k], onward), exits[k:] + back @ exits[:k])
-    across = product(onward, second)
-    return np.block([[first + product(across, back), across], [product(second, back), second]])
-
-
-def _leading_eigenvalue(matrix: Floats) -> complex:
-    if len(matrix) < 200:
-        return complex(max(np.linalg.eigvals(matrix), key=abs))
-    return complex(
-        eigs(matrix, 1, v0=np.sin(np.arange(len(matrix)) ** 2.0), ncv=60, tol=1e-13)[0][0]
-    )
-
-
 def _factors(chain: Chain) -> list[Floats]:
-    factors = [] if chain.flip is None else [np.diag(1 - chain.flip) + np.diag(chain.flip)[:, ::-1]]
+    """The matrices of the parts of a move, in the order in which they are made."""
+    factors = []
+    if chain.flip is not None:
+        factors.append(np.diag(1 - chain.flip) + np.fliplr(np.diag(chain.flip)))
     if chain.log_proposal is not None:
         factors.append(_global_step(chain.log_gibbs, chain.log_proposal))
-    if chain.steps:
-        sweeps = step = (
-            np.diag(chain.stay) + np.diag(chain.up[:-1], 1) + np.diag(chain.down[1:], -1)
-        )
-        for bit in bin(chain.steps)[3:]:
-            sweeps = reduce(product, [sweeps, sweeps] + [step] * int(bit))
-        factors.append(sweeps / sweeps.sum(axis=1, keepdims=True))
+    if chain.steps > 0:
+        attempt = np.diag(chain.stay) + np.diag(chain.up[:-1], 1) + np.diag(chain.down[1:], -1)
+        sweeps = _power(attempt, chain.steps)
+        factors.append(sweeps / sweeps.sum(axis=1, keepdims=True))  # undo the drift of rounding
     return factors
 
 
 def _global_step(log_gibbs: Floats, log_proposal: Floats) -> Floats:
-    log_weight, proposal = log_gibbs - log_proposal, np.exp(log_proposal)
-    log_accept = np.minimum(0, log_weight - log_weight[:, None])
-    return proposal * np.exp(log_accept) + np.diag(-np.expm1(log_accept) @ proposal)
+    proposal = np.exp(log_proposal)
+    log_ratio = log_gibbs - log_proposal
+    log_acceptance = np.minimum(0, log_ratio - log_ratio[:, None])
+    rejected = -np.expm1(log_acceptance) @ proposal
+    return proposal * np.exp(log_acceptance) + np.diag(rejected)
+
+
+def _power(matrix: Floats, exponent: int) -> Floats:
+    """By repeated squaring. Unlike NumPy's own, it can be interrupted."""
+    if exponent == 1:
+        return matrix
+    root = _power(matrix, exponent // 2)
+    square = product(root, root)
+    return product(square, matrix) if exponent % 2 else square

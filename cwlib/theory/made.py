@@ -10,28 +10,28 @@ from scipy.special import log_expit
 
 from .. import _checks as check
 from .._checks import Floats, Seed, Spins
-from .._compiled import Streams, kernel, over_rows, pieces, streams, uniform
-from ..models.base import log_sum
+from .._compiled import Streams, kernel, over_rows, streams, uniform
 from ..models.mean_field import MeanField
+from . import _magnetization
 from ._prefixes import exact_counts, signed_laws
 from ._shared import require_mean_field
 
-_TABULATED = (
-    1024  # spins whose conditional probabilities are looked up; the table grows as the square
-)
-_BLOCK = 64
+_TABULATED = 1024  # sites whose probabilities are looked up; the table grows as the square
+_GROUP = 16  # rows drawn side by side, so that one's table look-up overlaps with the others'
 
 
 class ShallowMade:
     r"""An autoregressive distribution in which each spin follows the sum of those before it.
 
     .. math:: q(\sigma_\ell \mid \sigma_{<\ell})
-              = \frac{e^{\sigma_\ell (J_\ell M_{<\ell} + b_\ell)}}{2 \cosh(J_\ell M_{<\ell} + b_\ell)}
+              = \frac{e^{\sigma_\ell (J_\ell M_{<\ell} + b_\ell)}}
+                     {2 \cosh(J_\ell M_{<\ell} + b_\ell)}
 
     Parameters
     ----------
     weights : array of n numbers
-        Entry :math:`\ell - 1` is :math:`J_\ell`, and entry 0 is 0. They are copied and cannot be changed.
+        Entry :math:`\ell - 1` is :math:`J_\ell`, and entry 0 is 0. They are copied and cannot be
+        changed.
     biases : array of n numbers, optional
         The :math:`b_\ell`, likewise. By default they are 0, and the two signs are equally likely.
 
@@ -46,30 +46,17 @@ class ShallowMade:
 
     def __init__(self, weights: ArrayLike, biases: ArrayLike | None = None) -> None:
         weights = check.weights(weights)
-        biases = (
-            np.zeros(len(weights))
-            if biases is None
-            else check.numbers("biases", biases, "a list of numbers")
-        )
-        if biases.shape != weights.shape:
-            raise ValueError(
-                f"biases must have one entry per spin ({len(weights)}), got shape {biases.shape}"
-            )
-        if not ((sizes := np.abs(biases.astype(float))) <= check.MAX_WEIGHT).all():
-            raise ValueError(
-                f"biases must hold no NaN and lie within ±{check.MAX_WEIGHT:g}, got {sizes.max()}"
-            )
-        # An array over bytes cannot be made writeable again.
-        self._weights, self._biases = (
-            np.frombuffer(x.astype(float).tobytes()) for x in (weights, biases)
-        )
-        self._biased = bool(sizes.any())
+        n = len(weights)
+        biases = np.zeros(n) if biases is None else _checked_biases(biases, n)
+        self._weights = _frozen(weights)
+        self._biases = _frozen(biases)
+        self._biased = bool(biases.any())
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # A pickle holds writeable arrays, and may lack biases or hold tables of another layout.
-        vars(self).update(
-            {name: value for name, value in state.items() if name not in ("_tables", "_log_pmf")}
-        )
+        for name, value in state.items():
+            if name not in ("_tables", "_log_pmf"):
+                vars(self)[name] = value
         ShallowMade.__init__(self, state["_weights"], state.get("_biases"))
 
     def __repr__(self) -> str:
@@ -92,16 +79,12 @@ class ShallowMade:
 
     def sample(self, size: int, rng: Seed = None) -> Spins:
         """Independent draws, made spin by spin: int8 ±1, of shape (size, n)."""
-        size, rng = check.rows("size", size, self.n), check.generator(rng)
+        size = check.rows("size", size, self.n)
+        rng = check.generator(rng)
         spins = np.empty((size, self.n), dtype=np.int8)
-        over_rows(
-            _sample,
-            self.n,
-            (spins, streams(rng, size)),
-            self._weights,
-            self._biases,
-            self._tables[0],
-        )
+        chances, _ = self._tables
+        by_row = (spins, streams(rng, size))
+        over_rows(_sample, self.n, by_row, self._weights, self._biases, chances)
         return spins
 
     def log_prob(self, spins: ArrayLike) -> Floats:
@@ -109,7 +92,8 @@ class ShallowMade:
         spins = check.spins(spins, self.n)
         rows = np.atleast_2d(spins)
         logs = np.empty(len(rows))
-        over_rows(_log_prob, self.n, (rows, logs), self._weights, self._biases, self._tables[1])
+        _, log_chances = self._tables
+        over_rows(_log_prob, self.n, (rows, logs), self._weights, self._biases, log_chances)
         return logs if spins.ndim == 2 else logs[0]
 
     def magnetization_pmf(self) -> Floats:
@@ -117,70 +101,53 @@ class ShallowMade:
         return np.exp(self._log_pmf)
 
     def kl_divergence(self, model: MeanField) -> float:
-        r"""The exact :math:`\langle \log P - \log q \rangle` under a mean-field `model`, for n up to 5000."""
+        r"""The exact :math:`\langle \log P - \log q \rangle` under a mean-field `model`.
+
+        `n` may be up to 5000.
+        """
         check_pair(model, self)
-        loss = 0.0 if self._biased else exact_counts(model).cross_entropy(self._weights)
-        for site, totals, up, down in signed_laws(model) if self._biased else ():
-            logit = 2 * (self._weights[site] * totals + self._biases[site])
-            loss -= np.exp(up) @ log_expit(logit) + np.exp(down) @ log_expit(-logit)
-        return max(0.0, float(loss - model.log_partition() - model.beta * model.mean_energy()))
+        divergence = self._cross_entropy(model) - model.log_partition()
+        divergence -= model.beta * model.mean_energy()
+        return max(0.0, float(divergence))
+
+    def _cross_entropy(self, model: MeanField) -> float:
+        if not self._biased:
+            return exact_counts(model).cross_entropy(self._weights)
+        loss = 0.0
+        for site, earlier_sums, log_up, log_down in signed_laws(model):
+            logits = 2 * (self._weights[site] * earlier_sums + self._biases[site])
+            loss -= np.exp(log_up) @ log_expit(logits) + np.exp(log_down) @ log_expit(-logits)
+        return loss
 
     @cached_property
     def _tables(self) -> tuple[Floats, Floats]:
-        """The chance of an up spin, and the logs for up and (if biased) down, by position and earlier equal spins."""
-        index = np.arange(min(self.n, _TABULATED))
-        logits = (2 * self._weights[index, None] * (2 * index - index[:, None]))[None]
-        logs = log_expit(
-            logits + np.outer([2, -2], self._biases[index])[..., None] if self._biased else logits
-        )
-        return np.exp(logs[0]), logs
+        """The chance that a spin is up, and the logs of the chances that it is up and down.
+
+        They are indexed by the site, and by the number of earlier spins equal to this one. Without
+        biases the two signs are alike, so the logs for down are left out.
+        """
+        sites = np.arange(min(self.n, _TABULATED))[:, None]
+        equal_spins = sites.T
+        logits = 2 * self._weights[sites] * (2 * equal_spins - sites)
+        if self._biased:
+            shifts = 2 * self._biases[sites]
+            log_chances = log_expit(np.stack([logits + shifts, logits - shifts]))
+        else:
+            log_chances = log_expit(logits[None])
+        return np.exp(log_chances[0]), log_chances
 
     @cached_property
     def _log_pmf(self) -> Floats:
-        n, middle, logs = self.n, self.n // 2, np.array([np.nan])
-        if (np.abs(self._weights) * np.arange(n) + np.abs(self._biases)).max() < 100:
-            ratios = np.zeros(n + 2)
-            for start, stop in pieces(n, n):
-                _neighbour_ratios(ratios, self._weights, self._biases, self._biased, start, stop)
-            with np.errstate(divide="ignore", invalid="ignore"):
-                # Summing from M = 0 outward keeps the rounding small where the probability is.
-                above = np.cumsum(np.log(ratios[middle:0:-1]))
-                below = (
-                    -np.cumsum(np.log(ratios[middle + 1 : -1]))
-                    if self._biased
-                    else np.append([0] * (n % 2), above)
-                )
-            logs = np.concatenate([below[::-1], [0], above])
-        if not np.isfinite(logs).all():
-            logs = _log_pmf_for_any_weights(self._weights, self._biases)
-        logs -= logs.max()
-        return logs - log_sum(logs)
+        return _magnetization.log_pmf(self._weights, self._biases)
 
     @cached_property
-    def _scatter(self) -> float:
-        """The variance of log q over shuffles of the median draw, to second order in the spins' deviations from m."""
-        n, weights, index = self.n, self._weights, np.arange(self.n)
-        m = (
-            2
-            / n
-            * np.searchsorted(self.magnetization_pmf().cumsum(), np.arange(0.5, 8)[:, None] / 8)
-            - 1
-        )
-        mean = np.tanh(field := weights * index * m + self._biases)
-        pairs = weights - _later(
-            weights**2 * (1 - mean**2)
-        )  # the coupling of each spin to every earlier one
-        pairs -= (pairs @ index / index.sum())[:, None]
-        linear = n * (field + _later(weights * (m - mean))).var(axis=1)
-        quadratic = pairs**2 @ index - (pairs * index + _later(pairs)).var(axis=1)
-        return float(np.median((spread := 1 - m.ravel() ** 2) * (linear + spread * quadratic)))
-
-
-def _later(terms: Floats) -> Floats:
-    return terms.sum(axis=1, keepdims=True) - terms.cumsum(axis=1)
+    def _shuffle_variance(self) -> float:
+        pmf = self.magnetization_pmf()
+        return _magnetization.shuffle_variance(self._weights, self._biases, pmf)
 
 
 def check_pair(model: MeanField, made: ShallowMade | None) -> None:
+    """Raise unless the theory covers `model`, and `made`, if given, is of its size."""
     require_mean_field(model)
     if made is not None:
         check.instance("made", made, ShallowMade)
@@ -190,88 +157,67 @@ def check_pair(model: MeanField, made: ShallowMade | None) -> None:
             )
 
 
+def _checked_biases(value: ArrayLike, n: int) -> Floats:
+    biases = check.numbers("biases", value, "a list of numbers").astype(float)
+    if biases.shape != (n,):
+        raise ValueError(f"biases must have one entry per spin ({n}), got shape {biases.shape}")
+    largest = np.abs(biases).max()
+    if not largest <= check.MAX_WEIGHT:
+        raise ValueError(
+            f"biases must hold no NaN and lie within ±{check.MAX_WEIGHT:g}, got {largest}"
+        )
+    return biases
+
+
+def _frozen(values: Floats) -> Floats:
+    """A copy over bytes, which cannot be made writeable again."""
+    return np.frombuffer(values.tobytes())
+
+
+# The kernels index with unsigned integers, which spares numba its test for a negative index.
+
+
 @kernel
-def _sample(spins: Spins, stream: Streams, weights: Floats, biases: Floats, table: Floats) -> None:
+def _sample(
+    spins: Spins, row_streams: Streams, weights: Floats, biases: Floats, chances: Floats
+) -> None:
     size, n = spins.shape
-    # Rows advance in groups, so that one row's table look-up overlaps with the others'.
-    up = np.zeros(16, dtype=np.uint64)
-    for first in range(0, size, len(up)):
-        up[:] = 0
-        group, seeds = spins[first : first + len(up)], stream[first : first + len(up)]
+    up_spins = np.zeros(_GROUP, dtype=np.uint64)  # so far, in each row of the group
+    for first in range(0, size, _GROUP):
+        group = spins[first : first + _GROUP]
+        group_streams = row_streams[first : first + _GROUP]
+        up_spins[:] = 0
         for site in range(n):
             for row in range(len(group)):
-                if site < len(table):
-                    chance = table[site, up[row]]
+                if site < len(chances):
+                    chance = chances[site, up_spins[row]]
                 else:
-                    chance = 1 / (
-                        1 + math.exp(-2 * (weights[site] * (2.0 * up[row] - site) + biases[site]))
-                    )
-                is_up = uniform(seeds[row], site) < chance
+                    earlier_sum = 2.0 * up_spins[row] - site
+                    field = weights[site] * earlier_sum + biases[site]
+                    chance = 1 / (1 + math.exp(-2 * field))
+                is_up = uniform(group_streams[row], site) < chance
                 group[row, site] = 2 * is_up - 1
-                up[row] += np.uint64(is_up)
+                up_spins[row] += np.uint64(is_up)
 
 
 @kernel
-def _log_prob(spins: Spins, logs: Floats, weights: Floats, biases: Floats, tables: Floats) -> None:
-    (size, n), tabulated, up = spins.shape, tables.shape[1], tables[0]
-    for row in range(size):
-        total, log = 0, 0.0
-        if (
-            len(tables) == 1
-        ):  # by flip symmetry, only the number of earlier spins equal to this one matters
-            for site in range(tabulated):
-                log += up[site, np.uint64((site + total * spins[row, site]) >> 1)]
-                total += spins[row, site]
-        else:
-            for site in range(tabulated):
-                log += tables[
-                    np.uint64(spins[row, site] < 0),
-                    site,
-                    np.uint64((site + total * spins[row, site]) >> 1),
-                ]
-                total += spins[row, site]
-        for site in range(tabulated, n):
-            log -= np.logaddexp(0.0, -2 * (weights[site] * total + biases[site]) * spins[row, site])
-            total += spins[row, site]
-        logs[row] = log
-
-
-@kernel
-def _neighbour_ratios(
-    ratio: Floats, weights: Floats, biases: Floats, biased: bool, start: int, stop: int
+def _log_prob(
+    spins: Spins, logs: Floats, weights: Floats, biases: Floats, log_chances: Floats
 ) -> None:
-    """Add spins to p(d - 1) / p(d) for d down spins, which unlike p does not underflow. Half will do if unbiased."""
-    follow, odds, growth = np.empty((3, stop + 1))
-    powers = np.empty(_BLOCK)
-    for length in range(start, stop):
-        count, weight = length + 1 if biased else (length + 1) // 2 + 1, weights[length]
-        if length % 2 and not biased:
-            ratio[count - 1] = 1.0  # M = -1 mirrors M = +1
-        for i in range(min(_BLOCK, count)):
-            powers[i] = math.exp(4 * weight * i)
-        for first in range(0, count, _BLOCK):
-            base = math.exp(-2 * (weight * (length - 2 * first) + biases[length]))
-            block = odds[first : min(first + _BLOCK, count)]
-            for i in range(len(block)):
-                block[i] = base * powers[i]
-        for d in range(count):
-            follow[d] = 1 / (1 + odds[d])
-        growth[0] = follow[0]
-        for d in range(count - 1):
-            growth[d + 1] = follow[d + 1] + ratio[d + 1] * (odds[d] * follow[d])
-        for d in range(count - 1):
-            ratio[d + 1] *= growth[d] / growth[d + 1]
-        if biased:
-            ratio[count] = growth[length] / (odds[length] * follow[length])
-
-
-def _log_pmf_for_any_weights(weights: Floats, biases: Floats) -> Floats:
-    """The same recursion in logarithms: far slower, but safe when even the ratios overflow."""
-    logs = np.zeros(1)
-    for length, weight in enumerate(weights):
-        logit = 2 * (weight * np.arange(-length, length + 1, 2) + biases[length])
-        logs = np.logaddexp(
-            np.append(-np.inf, logs + log_expit(logit)),
-            np.append(logs + log_expit(-logit), -np.inf),
-        )
-    return logs
+    size, n = spins.shape
+    signs, tabulated, _ = log_chances.shape
+    for row in range(size):
+        earlier_sum = 0
+        log_q = 0.0
+        for site in range(tabulated):
+            spin = spins[row, site]
+            table = np.uint64(signs == 2 and spin < 0)
+            equal_spins = np.uint64((site + earlier_sum * spin) >> 1)
+            log_q += log_chances[table, site, equal_spins]
+            earlier_sum += spin
+        for site in range(tabulated, n):
+            spin = spins[row, site]
+            field = weights[site] * earlier_sum + biases[site]
+            log_q -= np.logaddexp(0.0, -2 * field * spin)
+            earlier_sum += spin
+        logs[row] = log_q

@@ -18,11 +18,12 @@ from .made import ShallowMade
 
 _LOG_LARGEST = math.log(sys.float_info.max)
 _FEW_STATES = 110  # up to here elimination is quicker than iteration
-_MAX_SCATTER = 0.5  # calibrated against simulate_first_passage
+_LONGEST_STAY = 1e305  # in a trap; beyond it, the chance of entering may have underflowed
+_MAX_SHUFFLE_VARIANCE = 0.5  # calibrated against simulate_first_passage
 
 
 class ChainWarning(UserWarning):
-    """The chain in the magnetization is a poor guide to real spins, which :func:`simulate_first_passage` runs."""
+    """The chain in the magnetization is a poor guide: :func:`simulate_first_passage` runs spins."""
 
 
 def first_passage_time(
@@ -34,15 +35,15 @@ def first_passage_time(
     signed: bool = False,
     flip: bool = False,
 ) -> float:
-    r"""The mean number of moves from M = 0 (M = 1 for odd n) until the magnetization reaches `target`.
+    r"""The mean number of moves from M = 0 (M = 1 for odd n) until m reaches `target`.
 
     Parameters
     ----------
     model : CurieWeiss or PSpin
         The distribution that the moves sample.
     target : float
-        The run ends when a move ends with :math:`|m| \geq` `target`. A value on the lattice up to rounding
-        counts as on it.
+        The run ends when a move ends with :math:`|m| \geq` `target`. A value on the lattice
+        up to rounding counts as on it.
     made : ShallowMade, optional
         If given, each move begins with a global step that it proposes.
     sweeps : int
@@ -55,21 +56,23 @@ def first_passage_time(
     Returns
     -------
     float
-        Accurate to a relative 1e-9 for n up to 2000, and 1e-6 above. It is 0 if the start meets the target,
-        and inf beyond the range of a float.
+        Accurate to a relative 1e-9 for n up to 2000, and 1e-6 above. It is 0 if the start
+        meets the target, and inf beyond the range of a float.
 
     Raises
     ------
     AccuracyError
-        If n is above 3000 and the time is too long for that accuracy to be shown, or if the model is not symmetric
-        and a state that may matter holds the chain for over :math:`10^{305}` moves.
+        If n is above 3000 and the time is too long for that accuracy to be shown, or if the model
+        is not symmetric and a state that may matter holds the chain for over :math:`10^{305}`
+        moves.
 
     Warns
     -----
     ChainWarning
-        The chain takes q for a function of m, and warns if log q has a variance above 0.5 among shuffles of a typical
-        draw of `made`. Below that, real spins were at most about 30% slower in our calibration. Silence is no bound,
-        and says nothing of magnetizations that `made` hardly ever proposes. Without `made` the chain is exact.
+        The chain takes q for a function of m, and warns if log q has a variance above 0.5 among
+        shuffles of a typical draw of `made`. Below that, real spins were at most about 30% slower
+        in our calibration. Silence is no bound, and says nothing of magnetizations that `made`
+        hardly ever proposes. Without `made` the chain is exact.
 
     Examples
     --------
@@ -77,11 +80,14 @@ def first_passage_time(
     >>> round(cw.first_passage_time(cw.CurieWeiss(200, 1.1), 0.45, made=made, sweeps=1), 3)
     4.682
     """
-    time = _time(model, build_chain(model, made, sweeps, signed, flip), target, signed)
-    if made is not None and time > 0 and made._scatter > _MAX_SCATTER:
-        text = f"log q has a variance of {made._scatter:.2g} at fixed m, so real spins may be far slower than this time"
+    chain = build_chain(model, made, sweeps, signed, flip)
+    time = _passage_time(model, chain, target, signed)
+    if made is not None and time > 0 and made._shuffle_variance > _MAX_SHUFFLE_VARIANCE:
         warnings.warn(
-            f"{text}; measure them with simulate_first_passage", ChainWarning, stacklevel=2
+            f"log q has a variance of {made._shuffle_variance:.2g} at fixed m, so real spins may "
+            "be far slower than this time; measure them with simulate_first_passage",
+            ChainWarning,
+            stacklevel=2,
         )
     return time
 
@@ -89,16 +95,18 @@ def first_passage_time(
 def single_step_passage_time(
     model: MeanField, target: float, *, signed: bool = False, flip: bool = False
 ) -> float:
-    """The mean number of single Metropolis steps to reach `target`, tested after each one.
+    """The mean number of single Metropolis attempts to reach `target`, tested after each one.
 
-    The arguments are those of :func:`first_passage_time`, with one step as a move. Without `flip` the cost is O(n).
+    The arguments are those of :func:`first_passage_time`, with one attempt as a move. Without
+    `flip` the cost is O(n).
 
     Examples
     --------
     >>> round(cw.single_step_passage_time(cw.CurieWeiss(4, 0.0), 1.0), 3)
     8.0
     """
-    return _time(model, replace(build_chain(model, None, 1, signed, flip), steps=1), target, signed)
+    one_sweep = build_chain(model, None, 1, signed, flip)
+    return _passage_time(model, replace(one_sweep, steps=1), target, signed)
 
 
 def cost_ratio(
@@ -114,11 +122,11 @@ def cost_ratio(
 ) -> float:
     r"""The cost of reaching `target` with mixed moves, over the cost with one kind of move alone.
 
-    A global step, a sweep and a training step each cost 1. With k `sweeps` and t `training_steps`, mixed moves
-    cost :math:`(1 + k) \tau_{M+L} + t`. This is divided by :math:`\tau_M + t` when `against` is ``"global"``,
-    giving the paper's :math:`R` and :math:`\hat R`, and by :math:`\tau_L` when it is ``"local"``, giving
-    :math:`R'`, or :math:`\tilde R'` if `signed`. Below 1, mixing pays. With `flip`, every kind of move begins with
-    that offer, at no cost.
+    A global step, a sweep and a training step each cost 1. With k `sweeps` and t `training_steps`,
+    mixed moves cost :math:`(1 + k) \tau_{M+L} + t`. This is divided by :math:`\tau_M + t` when
+    `against` is ``"global"``, giving the paper's :math:`R` and :math:`\hat R`, and by
+    :math:`\tau_L` when it is ``"local"``, giving :math:`R'`, or :math:`\tilde R'` if `signed`.
+    Below 1, mixing pays. With `flip`, every kind of move begins with that offer, at no cost.
 
     Examples
     --------
@@ -129,20 +137,17 @@ def cost_ratio(
     check.instance("made", made, ShallowMade)
     if against not in ("global", "local"):
         raise ValueError(f"against must be 'global' or 'local', got {against!r:.80}")
-    training, sweeps = (
-        check.real("training_steps", training_steps, 0, 1e18),
-        check.sweeps(sweeps, made, "made"),
-    )
+    training = check.real("training_steps", training_steps, 0, 1e18)
+    sweeps = check.sweeps(sweeps, made, "made")
+
     mixed = first_passage_time(model, target, made=made, sweeps=sweeps, signed=signed, flip=flip)
     if mixed == 0:
         raise ValueError(
             f"target must lie beyond the start for the costs to have a ratio, got {target}"
         )
     if against == "global":
-        alone = (
-            first_passage_time(model, target, made=made, sweeps=0, signed=signed, flip=flip)
-            + training
-        )
+        alone = first_passage_time(model, target, made=made, sweeps=0, signed=signed, flip=flip)
+        alone += training
     else:
         alone = first_passage_time(model, target, signed=signed, flip=flip)
     if math.isinf(mixed) and math.isinf(alone):
@@ -150,43 +155,48 @@ def cost_ratio(
     return (1 + sweeps) * (mixed / alone) + training / alone
 
 
-def _time(model: MeanField, chain: Chain, target: float, signed: bool) -> float:
-    alive, states = (
-        chain.short_of(check.threshold(target, model.n, signed), signed),
-        len(chain.totals),
-    )
+def _passage_time(model: MeanField, chain: Chain, target: float, signed: bool) -> float:
+    """Choose the quickest solver that is accurate for this chain."""
+    alive = chain.short_of(check.threshold(target, model.n, signed), signed)
     if not alive.start <= chain.start < alive.stop:
         return 0.0
-    local = chain.flip is None and chain.log_proposal is None
-    if local and chain.steps == 1:
+    if chain.is_local and chain.steps == 1:
         return _exp(log_single_step_time(chain, alive))
-    if chain.flip is None and chain.log_proposal is not None and chain.steps == 0:
-        return max(
-            1.0, _exp(log_global_time(chain.log_gibbs, chain.log_proposal, chain.start, alive))
-        )
-    # A lesser well can be entered too rarely, and left too slowly, for a float to hold either number.
-    unequal = not model.symmetric and model.beta > 0
-    if states > _FEW_STATES or unequal:
-        if (time := certified_time(chain, alive, 5e-10 if model.n <= 2000 else 5e-7)) is not None:
+    if chain.log_proposal is not None and chain.flip is None and chain.steps == 0:
+        log_time = log_global_time(chain.log_gibbs, chain.log_proposal, chain.start, alive)
+        return max(1.0, _exp(log_time))
+
+    # A lesser well can be entered too rarely, and left too slowly, for a float to hold either.
+    may_have_trap = not model.symmetric and model.beta > 0
+    states = len(chain.totals)
+    if states > _FEW_STATES or may_have_trap:
+        tolerance = 5e-10 if model.n <= 2000 else 5e-7
+        time = certified_time(chain, alive, tolerance)
+        if time is not None:
             return time
-        # Two lower bounds: no move is in the target more often than P(target) / P(start), and
-        # testing the target after every step can only find it sooner.
-        least = (
-            chain.log_gibbs[chain.start] - log_sum(np.delete(chain.log_gibbs, alive)) - math.log(2)
-        )
-        if local:
-            least = max(least, log_single_step_time(chain, alive) - math.log(chain.steps))
-        if least > _LOG_LARGEST:
+        if _log_lower_bound(chain, alive) > _LOG_LARGEST:
             return math.inf
+
     if states <= MAX_DENSE_STATES:
-        time, longest = dense_time(chain, alive)
-        if longest < 1e305 or not unequal:
+        time, longest_stay = dense_time(chain, alive)
+        if longest_stay < _LONGEST_STAY or not may_have_trap:
             return max(1.0, time)
     raise AccuracyError(
-        f"the time to reach target={float(target):g} in {model}, from the start or from a trap, is too long to find "
-        f"to a relative 1e-6. Times up to 1e305 are available for n up to {MAX_DENSE_STATES - 1}. Without flip, so are "
-        "those of any length with sweeps=0, and from single_step_passage_time"
+        f"the time to reach target={float(target):g} in {model}, from the start or from a trap, is "
+        "too long to find to a relative 1e-6. Times up to 1e305 are available for n up to "
+        f"{MAX_DENSE_STATES - 1}. Without flip, so are those of any length with sweeps=0, and from "
+        "single_step_passage_time"
     )
+
+
+def _log_lower_bound(chain: Chain, alive: slice) -> float:
+    # No move ends in the target more often than P(target) / P(start).
+    log_target = log_sum(np.delete(chain.log_gibbs, alive))
+    bound = chain.log_gibbs[chain.start] - log_target - math.log(2)
+    if chain.is_local:
+        # Testing for the target after every attempt can only find it sooner.
+        bound = max(bound, log_single_step_time(chain, alive) - math.log(chain.steps))
+    return bound
 
 
 def _exp(log: float) -> float:

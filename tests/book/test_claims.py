@@ -40,10 +40,10 @@ def no_hastings_factor_in_the_kernel(patch):
 def wrong_beta_in_the_local_kernel(patch):
     right = chains.build_chain
 
-    def wrong(model, *move):
-        other = right(cw.CurieWeiss(model.n, 1.01 * model.beta), *move)
+    def wrong(model, *move, **options):
+        other = right(cw.CurieWeiss(model.n, 1.01 * model.beta), *move, **options)
         return dataclasses.replace(
-            right(model, *move), down=other.down, stay=other.stay, up=other.up
+            right(model, *move, **options), down=other.down, stay=other.stay, up=other.up
         )
 
     for module in (chains, passage):

@@ -1,4 +1,4 @@
-"""The p-spin model, biased networks and their chains, from the definitions and in mpmath's current precision."""
+"""The p-spin model, biased networks and their chains, from the definitions, in mpmath."""
 
 import mpmath as mp
 import numpy as np

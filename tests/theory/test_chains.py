@@ -39,7 +39,10 @@ def test_the_absolute_chain_is_the_signed_chain_folded(move):
         sizes[:, None] == np.unique(sizes)
     )
     np.testing.assert_allclose(
-        cw.transition_matrix(model, **options), folded[(model.n + 1) // 2 :], rtol=1e-10
+        cw.transition_matrix(model, **options),
+        folded[(model.n + 1) // 2 :],
+        rtol=1e-10,
+        atol=np.finfo(float).smallest_normal,  # below it, floats have fewer digits
     )
 
 
@@ -63,7 +66,8 @@ def test_kernels_match_enumeration(n):
 
 
 def test_relaxation_times_known_in_closed_form():
-    # At beta = 0 every flip is accepted, so a product of 20 of the 21 spins is multiplied by -19 / 21 in a step.
+    # At beta = 0 every flip is accepted, so a product of 20 of the 21 spins is multiplied
+    # by -19 / 21 in a step.
     assert cw.relaxation_time(cw.CurieWeiss(21, 0)) == pytest.approx(-1 / (21 * np.log(19 / 21)))
     # Liu (1996): an independence sampler has second eigenvalue 1 - 1 / max(w).
     model, made = cw.CurieWeiss(30, 1.2), cw.ShallowMade(cw.optimal_weights(cw.CurieWeiss(30, 1)))

@@ -11,7 +11,8 @@ from theory import precise
 
 import cwlib as cw
 from cwlib.theory._elimination import dense_time
-from cwlib.theory._iteration import Sweeps, certified_time
+from cwlib.theory._iteration import certified_time
+from cwlib.theory._operators import Sweeps
 from cwlib.theory.chains import build_chain
 
 pytestmark = pytest.mark.filterwarnings("ignore::cwlib.ChainWarning")
@@ -91,7 +92,8 @@ def test_the_fast_global_route_matches_elimination():
 
 @pytest.mark.parametrize(("n", "beta"), [(60, 20), (90, 14), (100, 30)])
 def test_times_near_and_beyond_the_largest_float(n, beta):
-    # Nearly all the time is spent in the wrong state, so it does not matter how often the target is tested.
+    # Nearly all the time is spent in the wrong state, so it does not matter how often the target
+    # is tested.
     model = cw.CurieWeiss(n, beta)
     time, single = (
         find(model, 1, signed=True) for find in (cw.first_passage_time, cw.single_step_passage_time)
@@ -259,7 +261,8 @@ def test_the_walls_of_the_iteration_hold_with_unequal_wells(model, jumps, flip, 
 
 
 def test_a_rarely_entered_well_counts_or_is_refused():
-    # Almost every run slides straight to the target. The few that climb into the other well make the mean.
+    # Almost every run slides straight to the target. The few that climb into the other well make
+    # the mean.
     model = cw.PSpin(200, 6, 2, 0.3)
     time, single = (
         find(model, 0.9, signed=True)
@@ -345,7 +348,7 @@ def test_the_scatter_is_the_variance_over_shuffles(noise, wobble, bias):
     rows = [
         rng.permuted(np.tile(np.where(np.arange(n) < up, 1, -1), (1000, 1)), axis=1) for up in ups
     ]
-    assert made._scatter == pytest.approx(
+    assert made._shuffle_variance == pytest.approx(
         np.median([made.log_prob(x).var() for x in rows]), rel=0.1
     )
 
