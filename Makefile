@@ -18,6 +18,7 @@ lint: .venv/installed node_modules/.package-lock.json
 	npm run --silent lint
 
 bench: .venv/installed
+	$(BIN)/pip install --quiet -c constraints.txt peapods
 	$(BIN)/python benchmarks/run.py
 
 tune: .venv/installed

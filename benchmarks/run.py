@@ -1,4 +1,4 @@
-"""Time the library beside plain NumPy and dwave-samplers, and over tenfold steps in size. Run with `make bench`."""
+"""Time the library beside plain NumPy and its peers, and at growing sizes: `make bench`."""
 
 import multiprocessing
 import os
@@ -6,11 +6,13 @@ import platform
 import statistics
 import time
 import timeit
+import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor, wait
 
 import baselines
 import numpy as np
+import peapods
 import psutil
 from dwave.samplers import SimulatedAnnealingSampler
 from numpy.typing import NDArray
@@ -105,41 +107,57 @@ def compare_with_numpy() -> None:
     print(f"\nGlobal Annealing of 10 000 × 200 spins from β = 0.5 to 2: {annealing:.2g} s")
 
 
-def compare_with_dwave() -> None:
-    """1024 chains of 100 sweeps at a fixed β. Run in a process of its own, on one thread."""
-    print(
-        "\n| Metropolis, per attempt | cwlib | dwave | Ratio | cwlib, a sweep per call |\n|---|--:|--:|--:|--:|"
-    )
+def compare_with_peers() -> None:
+    """Run in a process of its own, on one thread."""
+    print("\n| Metropolis, per attempt | cwlib | dwave | Ratio | cwlib, a sweep per call |")
+    print("|---|--:|--:|--:|--:|")
     dwave_row("16 × 16 Gaussian glass, β = 0.7", cw.Ising.edwards_anderson(16, 0.7, rng=0))
     dwave_row("100 fully coupled spins, β = 1", cw.Ising.sherrington_kirkpatrick(100, 1, rng=0))
+
+    print("\n| Tempering, per attempt | cwlib | peapods | Ratio |\n|---|--:|--:|--:|")
+    peapods_row(ladders=2)
+    peapods_row(ladders=64)
+
     torus = cw.Ising.square(32, np.log(1 + np.sqrt(2)) / 2)
     draws = seconds(lambda: torus.sample(2000, rng=0), 1, time.process_time)
     print(f"\n2000 exact draws on the critical 32 × 32 torus: {draws:.2g} s", flush=True)
 
 
+def nanoseconds(work: Callable[[], object], attempts: int) -> float:
+    return 1e9 * seconds(work, 3, time.process_time) / attempts
+
+
 def dwave_row(name: str, model: cw.Ising) -> None:
-    spins, bqm, sampler = (
-        model.at(0).sample(1024, rng=0),
-        model.to_dimod(),
-        SimulatedAnnealingSampler(),
+    """1024 chains of 100 sweeps at a fixed β."""
+    spins = model.at(0).sample(1024, rng=0)
+    bqm = model.to_dimod()
+    sampler = SimulatedAnnealingSampler()
+    ours = nanoseconds(lambda: cw.metropolis(model, spins, 100 * model.n, 0), 100 * spins.size)
+    theirs = nanoseconds(
+        lambda: sampler.sample(bqm, [model.beta] * 2, num_reads=1024, num_sweeps=100, seed=0),
+        100 * spins.size,
     )
-    ours, theirs, short = (
-        1e9 * seconds(work, 3, time.process_time) / (sweeps * spins.size)
-        for sweeps, work in [
-            (100, lambda: cw.metropolis(model, spins, 100 * model.n, rng=0)),
-            (
-                100,
-                lambda: sampler.sample(
-                    bqm, [model.beta] * 2, num_reads=1024, num_sweeps=100, seed=0
-                ),
+    short = nanoseconds(lambda: cw.metropolis(model, spins, model.n, 0), spins.size)
+    print(f"| {name} | {ours:.2g} ns | {theirs:.3g} ns | {theirs / ours:.2g} | {short:.2g} ns |")
+
+
+def peapods_row(ladders: int) -> None:
+    """A Gaussian glass on the 16 × 16 torus, with 16 temperatures and swaps after each sweep."""
+    betas = np.geomspace(0.5, 3, 16)
+    sweeps = 8192 // ladders
+    attempts = sweeps * ladders * len(betas) * 256
+    model = cw.Ising.edwards_anderson(16, 3.0, rng=0)
+    peer = peapods.Ising((16, 16), "gaussian", 1 / betas[::-1], n_replicas=ladders)
+    with warnings.catch_warnings(action="ignore", category=cw.CollapseWarning):
+        ours = nanoseconds(
+            lambda: cw.parallel_tempering(
+                model, betas, population=ladders, sweeps=sweeps, progress=False, rng=0
             ),
-            (1, lambda: cw.metropolis(model, spins, model.n, rng=0)),
-        ]
-    )
-    print(
-        f"| {name} | {ours:.2g} ns | {theirs:.3g} ns | {theirs / ours:.2g} | {short:.2g} ns |",
-        flush=True,
-    )
+            attempts,
+        )
+    # Its warm-up measures nothing, so this is the peer at its fastest.
+    theirs = nanoseconds(lambda: peer.sample(sweeps, pt_interval=1, warmup_ratio=0.99), attempts)
+    print(f"| {ladders} ladders | {ours:.2g} ns | {theirs:.3g} ns | {theirs / ours:.2g} |")
 
 
 def solve(n: int) -> tuple[NDArray[np.float64], list[float]]:
@@ -180,5 +198,6 @@ if __name__ == "__main__":
     grow()
     compare_with_numpy()
     os.environ["NUMBA_NUM_THREADS"] = "1"
+    os.environ["RAYON_NUM_THREADS"] = "1"
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        pool.submit(compare_with_dwave).result()
+        pool.submit(compare_with_peers).result()

@@ -185,11 +185,14 @@ ENTRANTS: dict[str, Callable[..., Entry]] = {
     "Global Annealing, sparse": global_annealing,
     "sparse network, no cooling": training_when_cold,
 }
-CLASSICAL = list(ENTRANTS)[:4]
+_NETWORKS = ["Global Annealing, dense", "Global Annealing, sparse", "sparse network, no cooling"]
 
 PROBLEMS = [
-    Problem("side 8", partial(square, 8), ENTRANTS, cw.correlation_error, seconds=0.05),
-    Problem("side 12", partial(square, 12), ENTRANTS, cw.correlation_error, seconds=0.15),
-    Problem("side 16", partial(square, 16), ENTRANTS, cw.correlation_error, seconds=0.4),
-    Problem("cubic bar", bar, ENTRANTS, cw.correlation_error, seconds=0.2),
+    Problem(name, instance, ENTRANTS, cw.correlation_error, seconds, networks=_NETWORKS)
+    for name, instance, seconds in [
+        ("side 8", partial(square, 8), 0.05),
+        ("side 12", partial(square, 12), 0.15),
+        ("side 16", partial(square, 16), 0.4),
+        ("cubic bar", bar, 0.2),
+    ]
 ]

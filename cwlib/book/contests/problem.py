@@ -26,6 +26,16 @@ class Problem:
     seconds: float  #: The CPU time of one run, for which the entrants are tuned.
     #: The measure falls as the cost to the minus this power, once a sampler is in equilibrium.
     power: float = 1
+    networks: Sequence[str] = ()  #: The entrants that train a network.
+
+    @property
+    def classical(self) -> list[str]:
+        return [name for name in self.functions if name not in self.networks]
+
+    def best_classical(self, result: cw.Contest, unit: str = "seconds") -> str:
+        """Of the classical entrants in `result`, the one with the least error for equal cost."""
+        names = [name for name in self.classical if name in result.errors]
+        return max(names, key=lambda name: result.advantage(name, names[0], unit).value)
 
     def settings(self) -> dict[str, Settings]:
         """This problem's part of the table, by entrant."""
@@ -46,9 +56,14 @@ class Problem:
         return {name: [scale * table[name]["passes"] for scale in scales] for name in table}
 
     def hold(
-        self, instances: int, scales: Sequence[float], runs: int, rng: Seed = None
+        self,
+        instances: int,
+        scales: Sequence[float],
+        runs: int,
+        rng: Seed = None,
+        only: Sequence[str] | None = None,
     ) -> cw.Contest:
-        """The contest, on the first `instances` instances."""
+        """The contest on the first `instances` instances, between all entrants or `only` some."""
         models = [self.instance(number, False) for number in range(instances)]
-        budgets = self.budgets(scales)
-        return cw.contest(models, self.entrants(), budgets, self.measure, runs=runs, rng=rng)
+        entrants = {name: self.entrants()[name] for name in only or self.functions}
+        return cw.contest(models, entrants, self.budgets(scales), self.measure, runs=runs, rng=rng)
