@@ -8,6 +8,7 @@ from .models.curie_weiss import spontaneous_magnetization as spontaneous_magneti
 from .models.ising import Ising as Ising
 from .models.pspin import PSpin as PSpin
 from .networks.dense import DenseNetwork as DenseNetwork
+from .networks.mixture import ProductMixture as ProductMixture
 from .networks.outside import adapt as adapt
 from .networks.proposals import CollapseWarning as CollapseWarning
 from .networks.proposals import Network as Network
@@ -21,6 +22,8 @@ from .samplers.houdayer import houdayer_move as houdayer_move
 from .samplers.moves import global_move as global_move
 from .samplers.moves import metropolis as metropolis
 from .samplers.moves import simulate_first_passage as simulate_first_passage
+from .samplers.multicanonical import multicanonical as multicanonical
+from .samplers.multicanonical_run import MulticanonicalRun as MulticanonicalRun
 from .samplers.population import PopulationRun as PopulationRun
 from .samplers.population import population_annealing as population_annealing
 from .samplers.runs import Run as Run
