@@ -50,7 +50,7 @@ class Run:
     @property
     def mean_energy(self) -> Floats:
         """The mean energy per spin at each of `betas`."""
-        return self.energy
+        return self.energy[-len(self.betas) :]
 
     def diagnose(self) -> Iterator[str]:
         """The problems that show in the fields. Each kind of run has its own."""

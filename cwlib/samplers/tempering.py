@@ -81,7 +81,8 @@ class Tempering(Sampler[_State, TemperingRun]):
     def _record(self, trace: Trace, sweeps: Counts) -> dict[str, ArrayLike]:
         n = self.model.n
         all_until = max(64, _ENERGIES_KEPT // trace.energies[0].size)
-        chosen = sweeps % (1 + sweeps // all_until) == 0
+        strides = 2 ** np.ceil(np.log2(1 + sweeps // all_until)).astype(int)
+        chosen = sweeps % strides == 0
         record: dict[str, ArrayLike] = {
             "energy": trace.energies[:, -1].mean(axis=1) / n,
             "magnetization": total_spin(trace.coldest).mean(axis=1) / n,

@@ -108,8 +108,25 @@ class TemperingRun(Run):
             return
         elif self.round_trips.mean() < 1:
             yield f"the ladders made less than one round trip each: {advice}"
-        elif self.energies is not None and self._too_short_for_an_error_bar():
+        elif self.energies is None:
+            return
+        elif self._too_short_for_an_error_bar():
             yield "so few ladders made too few round trips for an error bar. Take more sweeps"
+        elif self._log_partition_drifts():
+            yield "log Z still drifts, so it may be off by more than its error bar. Take more sweeps"
+
+    def _log_partition_drifts(self) -> bool:
+        """Whether the integral of the energy over beta moved after the second quarter of the run."""
+        assert self.energies is not None and self.energy_sweeps is not None
+        sweeps = len(self.energy)
+        quarter, half = np.searchsorted(self.energy_sweeps, [sweeps // 4, sweeps // 2])
+        if len(self.spins) < _bridge.BATCHES or not quarter < half < len(self.energies):
+            return False
+        early = self.energies[quarter:half].mean(axis=0)
+        late = self.energies[half:].mean(axis=0)
+        changes = np.trapezoid(late - early, self.betas, axis=0)  # one for each ladder
+        noise = changes.std(ddof=1) * math.sqrt(min(self.tied, 2) / len(changes))
+        return bool(abs(changes.mean()) > 3.5 * noise)
 
     def _drifts(self) -> bool:
         """Whether the ladders have moved together since half time, by more than they differ."""
