@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: tune contest book test lint bench test-install test-binder environment
+.PHONY: tune contest book test lint bench calibrate test-install test-binder environment
 
 book: .venv/installed
 	$(BIN)/cwlib build
@@ -26,6 +26,9 @@ tune: .venv/installed
 
 contest: .venv/installed
 	$(BIN)/python benchmarks/contest.py
+
+calibrate: .venv/installed
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/calibrate.py
 
 test-install: .venv/installed
 	$(BIN)/pytest -m install

@@ -3,7 +3,6 @@
 import argparse
 import sys
 from collections.abc import Sequence
-from pathlib import Path
 
 import cwlib.scoring.command as score  # "from .scoring import" would load numba
 
@@ -43,12 +42,4 @@ def _parser() -> argparse.ArgumentParser:
         subparser = commands.add_parser(name, help=command.SUMMARY, description=command.SUMMARY)
         command.add_arguments(subparser)
         subparser.set_defaults(run=command.run)
-    commands.choices["score"].set_defaults(load_tensors=_load_tensors)
     return parser
-
-
-def _load_tensors(path: Path) -> object:
-    # torch takes seconds to load, and most files do not need it.
-    from .networks.files import load_tensors
-
-    return load_tensors(path)

@@ -38,7 +38,7 @@ class Groups:
         return _variance_from_scatter(self.independent_sums(terms))
 
     def independent_sums(self, terms: Floats) -> Floats:
-        return np.bincount(self.labels, terms)
+        return np.asarray(np.bincount(self.labels, terms), dtype=float)
 
 
 @dataclass(frozen=True)

@@ -5,13 +5,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft
 
-from .._checks import Floats
 from .._statistics import bernstein_limit
 from ..models.base import Model
 from ._rows import Rows, blocks, to_spins
 from ._samples import Samples
 
-_ROWS_SEARCHED = 2**16  # correlation that so many rows do not show is too weak to matter
+_ROWS_SEARCHED = 2**15  # enough to show any correlation that matters
 _SITES_SEARCHED = 32
 _LARGE_FAMILY = 0.01  # of the whole weight
 
@@ -20,7 +19,12 @@ def serial_lag(rows: Rows, chance: float) -> int:
     """The lag at which rows are clearly alike, or 0. It is above 1 if chains are interleaved."""
     rows = rows[:_ROWS_SEARCHED]
     sites = to_spins(rows.array[:, :: rows.n // _SITES_SEARCHED + 1]).T
-    observables = [rows.energy(), rows.magnetization(), rows.absolute_overlap(), sites]
+    observables: list[np.ndarray] = [
+        rows.energy(),
+        rows.magnetization(),
+        rows.absolute_overlap(),
+        sites,
+    ]
     peaks = [_strongest_lag(series, chance / len(observables)) for series in observables]
     return max(peaks).lag
 
@@ -43,7 +47,7 @@ def _strongest_lag(series: np.ndarray, chance: float) -> Peak:
     series = np.atleast_2d(series)
     size = series.shape[1]
     centred = series - series.mean(axis=1, keepdims=True)
-    if size < 2 or np.abs(centred).max() < 1e-9:
+    if size < 2 or np.ptp(centred) < 1e-9:
         return Peak(0, 0)
     power = sum(np.abs(fft.rfft(line, 2 * fft.next_fast_len(size))) ** 2 for line in centred)
     products = fft.irfft(power)[:size]
@@ -68,43 +72,36 @@ class Copies(NamedTuple):
 
 def find_copies(model: Model, samples: Samples, chance: float) -> Copies | None:
     """Look for repeats among the rows that are too unlikely to come twice, in any order."""
-    rows = samples.rows
-    expected = _expected_counts(model, samples)
-    rare = np.flatnonzero((expected < 1) & (samples.weights > 0))
+    rare, fingerprints, expected_counts = _rare_rows(model, samples)
+    _, first, family_of = np.unique(fingerprints, return_index=True, return_inverse=True)
+    sizes = np.bincount(family_of, samples.counts[rare])
+    repeats = sizes.sum() - len(sizes)
     # Of a row with a Poisson count of mean λ < 1, under 0.6 λ repeats follow the first.
-    by_luck = 0.6 * expected[rare]
-    del expected
-
-    fingerprints = _fingerprints(rows)[rare]
-    order = np.argsort(fingerprints)
-    fingerprints = fingerprints[order]
-    is_first = np.ones(len(rare), dtype=bool)
-    is_first[1:] = fingerprints[1:] != fingerprints[:-1]
-    del fingerprints
-    repeats_by_luck = by_luck[order[is_first]].sum()
-    rare = rare[order]
-    del by_luck, order
-    repeats = samples.counts[rare].sum() - is_first.sum()
-    if repeats <= repeats_by_luck + bernstein_limit(1.2 * repeats_by_luck, 2, chance):
+    by_luck = 0.6 * expected_counts[first].sum()
+    if repeats <= by_luck + bernstein_limit(1.2 * by_luck, 2, chance):
         return None
 
-    starts = np.flatnonzero(is_first)
-    sizes = np.add.reduceat(samples.counts[rare], starts)
-    weights = np.add.reduceat(samples.weights[rare], starts)
+    weights = np.bincount(family_of, samples.weights[rare])
     is_large = weights > _LARGE_FAMILY
     ordinary = sizes if is_large.all() else sizes[~is_large]
     return Copies(float(ordinary @ ordinary / ordinary.sum()), float(weights[is_large].sum()))
 
 
-def _expected_counts(model: Model, samples: Samples) -> Floats:
-    """How often independent draws would give each row: its probability over a draw's weight."""
+def _rare_rows(model: Model, samples: Samples) -> list[np.ndarray]:
+    """The rows expected less than once: their places, fingerprints and expected counts.
+
+    A fingerprint is a sum of random 64-bit numbers, which two different rows hardly ever share.
+    Of a large sample we keep one fingerprint in so many, and with it all the copies of its row.
+    """
     rows = samples.rows
-    log_partition = -model.beta * rows.total_energy[0] - model.log_prob(to_spins(rows.array[:1]))[0]
-    probability = np.exp(-model.beta * rows.total_energy - log_partition)
-    return probability / np.maximum(samples.draw_weights(), 1e-300)
-
-
-def _fingerprints(rows: Rows) -> np.ndarray:
-    """64 bits for each row: a sum of random numbers, which two different rows hardly ever share."""
     keys = np.random.default_rng(0).integers(2**64, size=rows.n, dtype=np.uint64)
-    return np.concatenate([(rows.array[block] > 0) @ keys for block in blocks(rows.array)])
+    thinning = len(rows) // _ROWS_SEARCHED + 1
+    log_partition = -model.beta * rows.total_energy[0] - model.log_prob(to_spins(rows.array[:1]))[0]
+    found = []
+    for block in blocks(rows.array):
+        weights = samples.draw_weights(block)
+        probability = np.exp(-model.beta * rows.total_energy[block] - log_partition)
+        fingerprints = (rows.array[block] > 0) @ keys
+        kept = np.flatnonzero((probability < weights) & (fingerprints % thinning == 0))
+        found.append((block.start + kept, fingerprints[kept], probability[kept] / weights[kept]))
+    return [np.concatenate(column) for column in zip(*found, strict=True)]

@@ -74,6 +74,7 @@ def unbalanced_flips(model: Model, samples: Samples, chance: float) -> str | Non
     site_count = int(np.clip(_FLIP_WORK // rows.array.size, 1, rows.n))
     sites = np.linspace(0, rows.n - 1, site_count).round().astype(int)
     imbalance = np.zeros(len(rows))
+    by_site = np.zeros(rows.n)
     variance = 0.0
     for block in blocks(rows.array):
         spins = to_spins(rows.array[block])
@@ -83,6 +84,7 @@ def unbalanced_flips(model: Model, samples: Samples, chance: float) -> str | Non
             spins[:, site] *= -1
             terms = flipped * (1 - 2 * flipped)
             imbalance[block] += terms
+            by_site[site] += samples.weights[block] @ terms
             variance += samples.weights[block] @ (terms * (1 - flipped) * (1 - 2 * flipped))
 
     average = samples.average(imbalance)
@@ -94,4 +96,7 @@ def unbalanced_flips(model: Model, samples: Samples, chance: float) -> str | Non
     if abs(average.mean) <= bernstein_limit(time * variance_of_mean, largest_term, chance / 2):
         return None
     side = "colder" if average.mean > 0 else "warmer"
-    return f"single spins follow their neighbours as if they were {side} than β = {model.beta:g}"
+    return (
+        f"single spins follow their neighbours as if they were {side} than β = {model.beta:g}, "
+        f"most of all at site {np.argmax(by_site * average.mean)}"
+    )

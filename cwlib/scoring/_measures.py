@@ -4,7 +4,6 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import logsumexp
 
 from .._checks import Floats
 from ._observables import moments
@@ -80,9 +79,7 @@ def likelihood_measures(
     log_ratios = -model.beta * samples.rows.total_energy - log_prob
 
     # Z is the mean of exp(-βE) / q over the draws of q, and the divergence that of log q - log P.
-    estimate = float(logsumexp(log_ratios, b=drawn.weights))
-    relative_ratios = np.exp(np.where(drawn.weights > 0, log_ratios - estimate, -np.inf))
-    found = Estimate(estimate, drawn.average(relative_ratios).estimate().error)
+    found = _log_of_mean(drawn, log_ratios)
     divergence = drawn.average(log_partition - log_ratios).estimate()
 
     notes = []
@@ -99,3 +96,9 @@ def likelihood_measures(
         Measure("reverse KL", divergence, Estimate(0, 0)),
     ]
     return measures, notes
+
+
+def _log_of_mean(samples: Samples, logs: Floats) -> Estimate:
+    largest = logs.max(where=samples.weights > 0, initial=-np.inf)
+    mean, error = samples.average(np.exp(np.minimum(logs - largest, 0))).estimate()
+    return Estimate(float(largest + np.log(mean)), error / mean)

@@ -76,7 +76,7 @@ class Distribution(Family):
         return f"the probability of {self.label} ≤ {self.quantiles[index]:z.3g}"
 
     def values(self, rows: Rows, index: int) -> Floats:
-        return 1.0 * (self.measure(rows) < self.quantiles[index] + 1e-9)
+        return (self.measure(rows) < self.quantiles[index] + 1e-9).astype(float)
 
     def sums(self, rows: Rows, weights: Floats) -> Sums:
         below = self.measure(rows) < self.quantiles[:, np.newaxis] + 1e-9

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._checks import Floats
 from ._correlation import Correlation
-from ._rows import Rows
+from ._rows import Rows, blocks
 from ._table import Estimate
 
 
@@ -69,7 +69,9 @@ class Samples:
 
         terms = values - mean
         terms *= self.weights
-        independent_variance = float(terms @ (terms / np.maximum(self.counts, 1)))
+        independent_variance = 0.0
+        for block in blocks(self.rows.array):
+            independent_variance += float(np.sum(terms[block] ** 2 / self.counts[block].clip(1)))
         if self.correlation is None or independent_variance == 0:
             return Average(mean, independent_variance, self.copies, np.inf)
 

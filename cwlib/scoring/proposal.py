@@ -2,14 +2,14 @@
 
 import warnings
 from dataclasses import dataclass
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .. import _checks as check
 from .._checks import Floats, Seed, Spins
 from .._compiled import streams
-from ..models.base import Model, energies, is_symmetric, require_model, total_spin
+from ..models.base import Model, energies, is_mean_field, is_symmetric, require_model, total_spin
 from ..networks._diagnosis import examine
 from ..networks.proposals import (
     CollapseWarning,
@@ -23,36 +23,43 @@ from ..samplers.moves import simulate_first_passage
 from ..theory.weights import optimal_made
 from ._table import Estimate, Table
 
-_RARE_MODE = 0.2  # of a state's weight, below which it counts as lost
-_STATE = 0.05  # the least weight of a state that we look for
-_GAP = 3  # a lost state, unlike a thin tail, has log-weights well above those of all the draws
+_RARE_MODE = 0.2  # of a state's probability, below which it counts as lost
+_STATE = 0.05  # the least probability of a state that we look for
+_GAP = 3  # a lost state, unlike a thin tail, has log-ratios well above those of all the draws
 _MAX_MOVES = 1000
 
 
 @dataclass(frozen=True, repr=False)
 class Score(Table):
-    """What :func:`score` returns. It shows as a table. An estimate is a pair with `value` and `error`."""
+    """What :func:`score` returns. It shows as a table.
 
-    forward_kl: Estimate  #: The mean of log P - log q over Gibbs draws; large if the proposal misses something.
-    reverse_kl: (
-        Estimate  #: The mean of log q - log P over the proposal's draws; large if it wastes them.
-    )
-    acceptance: Estimate  #: The share of global moves accepted at equilibrium.
-    effective_fraction: float  #: The effective sample size per draw.
-    positive_share: (
-        Estimate  #: The share of M > 0 among the proposal's draws, with M = 0 counted as half.
-    )
-    target: float  #: The magnetization that the first passages aim for.
-    first_passage: (
-        Estimate  #: Moves to get there on real spins; inf if a run needed more than 1000.
-    )
-    optimal_first_passage: Estimate  #: The same for the `reference`.
-    problems: tuple[str, ...]  #: What to worry about, if anything.
-    gibbs_positive_share: float = (
-        0.5  #: What `positive_share` should be; on a graph with fields, from exact draws.
-    )
-    signed: bool = True  #: Whether `target` is for m, or for its absolute value.
-    reference: str = "optimal shallow MADE"  #: Or "exact draws", if the model is not mean-field.
+    An estimate is a pair with `value` and `error`.
+    """
+
+    #: The mean of log P - log q over Gibbs draws; large if the proposal misses something.
+    forward_kl: Estimate
+    #: The mean of log q - log P over the proposal's draws; large if it wastes them.
+    reverse_kl: Estimate
+    #: The fraction of global moves accepted at equilibrium.
+    acceptance: Estimate
+    #: The effective sample size per draw.
+    effective_fraction: float
+    #: The fraction of the proposal's draws with M > 0, where M = 0 counts as half.
+    positive_share: Estimate
+    #: The magnetization that the first passages aim for.
+    target: float
+    #: Moves to get there on real spins; inf if a run needed more than 1000.
+    first_passage: Estimate
+    #: The same for the `reference`.
+    optimal_first_passage: Estimate
+    #: What to worry about, if anything.
+    problems: tuple[str, ...]
+    #: What `positive_share` should be; on a graph with fields, from exact draws.
+    gibbs_positive_share: float = 0.5
+    #: Whether `target` is for m, or for its absolute value.
+    signed: bool = True
+    #: Or "exact draws", if the model is not mean-field.
+    reference: str = "optimal shallow MADE"
 
     def _rows(self) -> list[tuple[str, str, str]]:
         return [
@@ -98,8 +105,8 @@ def score(
     runs : int
         First passages behind each time, as in :func:`simulate_first_passage`.
     target : float, optional
-        Their signed target: by default the root mean square of m, or on a graph the median of its size.
-        Where most Gibbs draws have m < 0, that default is for the absolute value of m.
+        Their signed target: by default the root mean square of m, or on a graph the median of its
+        size. Where most Gibbs draws have m < 0, that default is for the absolute value of m.
     sweeps : int
         Sweeps after each of their global moves.
     rng : int or numpy.random.Generator, optional
@@ -108,14 +115,15 @@ def score(
     Raises
     ------
     ProposalError
-        On a leaking mask, NaN, draws that are not independent, or a log-probability that is not normalized, not a
-        function of its argument, or not the law of the draws. A small discrepancy may need a larger `size` to show.
+        On a leaking mask, NaN, draws that are not independent, or a log-probability that is not
+        normalized, not a function of its argument, or not the law of the draws. A small
+        discrepancy may need a larger `size` to show.
 
     Warns
     -----
     CollapseWarning
-        If a state is lost: one sign of m, or of the overlap with a likely configuration, gets under a fifth of
-        its weight, or 5% of the Gibbs law lies beyond draws that otherwise fit it.
+        If a state is lost: one sign of m, or of the overlap with a likely configuration, gets under
+        a fifth of its probability, or 5% of the Gibbs law lies beyond draws that otherwise fit it.
 
     Examples
     --------
@@ -126,105 +134,139 @@ def score(
     """
     require_model(model, "sample", "log_partition")
     require_methods("proposal", proposal)
-    n, rng = model.n, check.generator(rng)
-    size, runs = check.rows("size", size, n, least=1000), check.rows("runs", runs, n, least=2)
+    n = model.n
+    rng = check.generator(rng)
+    size = check.rows("size", size, n, least=1000)
+    runs = check.rows("runs", runs, n, least=2)
     if target is not None:
         check.threshold(target, n, signed=True)
-    sweeps, log_partition = check.sweeps(sweeps, proposal, "proposal"), model.log_partition()
+    sweeps = check.sweeps(sweeps, proposal, "proposal")
+    log_partition = model.log_partition()
 
-    def log_gibbs(spins: Spins) -> Floats:
-        return -model.beta * energies(model, spins) - log_partition
-
-    # A seed must keep giving the same score, so the checks take a fixed part of the stream and seed their own with it.
+    # A seed must keep giving the same score. So the checks take a fixed part of the stream, and
+    # seed a generator of their own with it.
     if callable(getattr(proposal, "logits", None)):
         rng.choice(2, (3, n))
-    (drawn, log_drawn), second = draw(proposal, size, n, rng), draw(proposal, size, n, rng)
-    own = np.random.default_rng(streams(rng, 2 * size)[:2])
+    drawn, log_q = draw(proposal, size, n, rng)
+    second_batch = draw(proposal, size, n, rng)
+    checks_rng = np.random.default_rng(streams(rng, 2 * size)[:2])
     exact = check.spins(model.sample(size, rng), n, "the result of model.sample").copy()
-    problems = examine(proposal, (drawn, log_drawn), second, own, (exact, log_gibbs))
-    weight_exact, weight_drawn = (
-        log_gibbs(exact) - log_prob(proposal, exact),
-        log_gibbs(drawn) - log_drawn,
-    )
+    gibbs = _ExactDraws(model, exact, log_partition)
+    problems = examine(proposal, (drawn, log_q), second_batch, checks_rng, (exact, gibbs.log_prob))
 
-    totals, pmf = total_spin(exact), getattr(model, "magnetization_pmf", lambda: None)()
-    if pmf is None:
-        share, typical = np.mean(np.sign(totals) + 1) / 2, np.sort(np.abs(totals))[size // 2] / n
-    else:
-        values = np.arange(-n, n + 1, 2) / n
-        share, typical = (
-            pmf @ (np.sign(values) + 1) / 2,
-            np.sqrt(np.sum(pmf * values**2)).clip(max=1),
+    on_exact = _Batch(exact, log_ratios=gibbs.log_prob(exact) - log_prob(proposal, exact))
+    on_drawn = _Batch(drawn, log_ratios=gibbs.log_prob(drawn) - log_q)
+    effective_fraction = importance_summary(on_drawn.log_ratios)[2]
+    positive_share, typical_magnetization = _magnetization_summary(model, exact)
+    if lost := _lost_state(model, on_drawn, on_exact, positive_share, effective_fraction):
+        problems.append(lost)
+        warnings.warn(lost, CollapseWarning, stacklevel=2)
+
+    signed = target is not None or positive_share >= 0.5
+    goal = float(typical_magnetization if target is None else target)
+
+    def first_passage(candidate: Proposal) -> Estimate:
+        moves = simulate_first_passage(
+            model,
+            goal,
+            proposal=candidate,
+            runs=runs,
+            sweeps=sweeps,
+            signed=signed,
+            max_moves=_MAX_MOVES,
+            rng=rng,
         )
-    share = 0.5 if is_symmetric(model) else float(share)
-    signed, target = (
-        target is not None or share >= 0.5,
-        float(typical if target is None else target),
-    )
-    positive, efficiency = _mean(_side(drawn, 1)), importance_summary(weight_drawn)[2]
-    likely = exact[energies(model, exact).argmin()]
-    for found, due, what in (
-        (positive.value, share, "have m > 0"),
-        (
-            _side(drawn, likely).mean(),
-            _side(exact, likely).mean(),
-            "overlap positively with the likeliest Gibbs draw",
-        ),
-    ):
-        if any(
-            weight > _STATE and x < _RARE_MODE * weight
-            for x, weight in ((found, due), (1 - found, 1 - due))
-        ):
-            right = "half" if due == 0.5 else f"{due:.1%}"
-            problems.append(f"mode collapse: {found:.1%} of the draws {what}, where {right} should")
-            break
-    else:
-        if (
-            missed := np.mean(weight_exact > weight_drawn.max() + _GAP)
-        ) > _STATE and efficiency > _STATE:
-            problems.append(
-                f"mode collapse: the draws fit one part of the Gibbs law, and miss {missed:.0%} of it"
-            )
-    if problems and problems[-1].startswith("mode collapse"):
-        warnings.warn(problems[-1], CollapseWarning, stacklevel=2)
+        return _mean(moves)
 
-    def passage(candidate: Proposal) -> Estimate:
-        limits: dict[str, Any] = {
-            "runs": runs,
-            "sweeps": sweeps,
-            "signed": signed,
-            "max_moves": _MAX_MOVES,
-        }
-        return _mean(simulate_first_passage(model, target, proposal=candidate, rng=rng, **limits))
-
-    try:
-        best, reference = cast(Any, optimal_made)(model), Score.reference
-    except TypeError:  # the theory does not cover this model
-        best = _ExactDraws(lambda count, rng: rng.choice(exact, count), log_gibbs)
-        reference = "exact draws"
+    best, reference = _best_proposal(model, gibbs)
     return Score(
-        forward_kl=_mean(weight_exact),
-        reverse_kl=_mean(-weight_drawn),
-        acceptance=_mean(np.exp(np.minimum(0, weight_drawn - weight_exact))),
-        effective_fraction=efficiency,
-        positive_share=positive,
-        target=target,
-        first_passage=passage(proposal),
-        optimal_first_passage=passage(best),
+        forward_kl=_mean(on_exact.log_ratios),
+        reverse_kl=_mean(-on_drawn.log_ratios),
+        acceptance=_mean(np.exp(np.minimum(0, on_drawn.log_ratios - on_exact.log_ratios))),
+        effective_fraction=effective_fraction,
+        positive_share=_mean(_is_positive(drawn)),
+        target=goal,
+        first_passage=first_passage(proposal),
+        optimal_first_passage=first_passage(best),
         problems=tuple(problems),
-        gibbs_positive_share=share,
+        gibbs_positive_share=positive_share,
         signed=signed,
         reference=reference,
     )
 
 
+class _Batch(NamedTuple):
+    spins: Spins
+    log_ratios: Floats  # log P - log q
+
+
 class _ExactDraws(NamedTuple):
-    sample: Any
-    log_prob: Any
+    """The Gibbs law as a proposal, which draws from a stock of exact configurations."""
+
+    model: Model
+    stock: Spins
+    log_partition: float
+
+    def sample(self, size: int, rng: Any = None) -> Spins:
+        return rng.choice(self.stock, size)
+
+    def log_prob(self, spins: Any) -> Floats:
+        return -self.model.beta * energies(self.model, spins) - self.log_partition
 
 
-def _side(spins: Spins, axis: Any) -> Floats:
-    return (np.sign(total_spin(spins * axis)) + 1) / 2
+def _best_proposal(model: Any, gibbs: _ExactDraws) -> tuple[Proposal, str]:
+    try:
+        return optimal_made(model), Score.reference
+    except TypeError:  # the theory does not cover this model
+        return gibbs, "exact draws"
+
+
+def _magnetization_summary(model: Model, exact: Spins) -> tuple[float, float]:
+    """The Gibbs probability of m > 0, and a typical size of m."""
+    n = model.n
+    if is_mean_field(model):
+        pmf = model.magnetization_pmf()
+        values = np.arange(-n, n + 1, 2) / n
+        positive = pmf @ (np.sign(values) + 1) / 2
+        typical = min(np.sqrt(np.sum(pmf * values**2)), 1)
+    else:
+        positive = _is_positive(exact).mean()
+        typical = np.sort(np.abs(total_spin(exact)))[len(exact) // 2] / n
+    return 0.5 if is_symmetric(model) else float(positive), float(typical)
+
+
+def _lost_state(
+    model: Model, drawn: _Batch, exact: _Batch, positive_share: float, effective_fraction: float
+) -> str | None:
+    """The sign, in words, that the proposal has dropped a state."""
+    likeliest = exact.spins[energies(model, exact.spins).argmin()]
+    splits = {
+        "have m > 0": (_is_positive(drawn.spins).mean(), positive_share),
+        "overlap positively with the likeliest Gibbs draw": (
+            _is_positive(drawn.spins * likeliest).mean(),
+            _is_positive(exact.spins * likeliest).mean(),
+        ),
+    }
+    for what, (found, due) in splits.items():
+        if _is_lost(found, due) or _is_lost(1 - found, 1 - due):
+            right = "half" if due == 0.5 else f"{due:.1%}"
+            return f"mode collapse: {found:.1%} of the draws {what}, where {right} should"
+
+    missed = np.mean(exact.log_ratios > drawn.log_ratios.max() + _GAP)
+    if missed > _STATE and effective_fraction > _STATE:
+        return (
+            f"mode collapse: the draws fit one part of the Gibbs law, and miss {missed:.0%} of it"
+        )
+    return None
+
+
+def _is_lost(found: float, probability: float) -> bool:
+    return probability > _STATE and found < _RARE_MODE * probability
+
+
+def _is_positive(spins: Spins) -> Floats:
+    """1 for a row with M > 0, 0 for M < 0, and a half for M = 0."""
+    return (np.sign(total_spin(spins)) + 1) / 2
 
 
 def _mean(values: Floats) -> Estimate:
