@@ -29,7 +29,7 @@ def use_style() -> None:
             "legend.fontsize": 9,
             "legend.handlelength": 1.6,
             "legend.labelspacing": 0.3,
-            "image.cmap": "viridis",
+            "image.cmap": "Blues",  # low values fade into the page, in both themes
             "svg.hashsalt": "cwlib",
         }
     )
