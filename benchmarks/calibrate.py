@@ -274,18 +274,20 @@ def print_header(title: str, *cells: str) -> None:
     print("|---" * len(cells) + "|")
 
 
-def main(trials: int) -> int:
-    if trials < 2:
-        sys.exit("TRIALS must be 2 or more")
-    warnings.simplefilter("ignore", cw.CollapseWarning)
+def print_false_alarms(trials: int) -> bool:
+    """Print the table, and say whether right samplers were accused too often."""
     rng = np.random.default_rng(0)
     failed = False
     print_header(f"Verdicts on right samplers, with {GRID_ROWS} rows", "Input", *VERDICTS)
     for name, sampler in SAMPLERS.items():
-        tally = verdicts_on_right_samples(sampler, trials // 2, rng)
+        tally = verdicts_on_right_samples(sampler, trials, rng)
         print_row(name, *(tally[verdict] for verdict in VERDICTS))
         failed |= accuses_too_often(tally)
+    return failed
 
+
+def print_power(trials: int) -> None:
+    rng = np.random.default_rng(1)
     torus = cw.Ising.square(8, 0.4407)
     glass = models()["Gaussian glass"]
     title = f"The smallest error in β caught 9 times in 10, with {POWER_ROWS} rows"
@@ -299,6 +301,14 @@ def main(trials: int) -> int:
         drawn = [{"spins": proposal.sample(POWER_ROWS, rng)} for _ in range(trials)]
         in_samples = trials - verdicts(glass, drawn, 10_000, rng).count("pass")
         print_row(name, in_samples, sum(score_objects(glass, proposal, rng) for _ in range(trials)))
+
+
+def main(trials: int) -> int:
+    if trials < 2:
+        sys.exit("TRIALS must be 2 or more")
+    warnings.simplefilter("ignore", cw.CollapseWarning)
+    failed = print_false_alarms(trials // 2)
+    print_power(trials)
     return int(failed)
 
 

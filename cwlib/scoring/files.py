@@ -128,12 +128,16 @@ def _table(path: Path) -> Floats:
     """A row of numbers for each line. Titles and column names may come first."""
     numbers = array("d")
     width = 0
+    heading: list[str] = []
     for line in read_lines(path):
         cells = [cell.lower() for cell in line.cells]
         if len(cells) == 1 and re.fullmatch(r"[01]{4,}|[+-]{2,}", cells[0]):
             cells = [_SIGNS.get(letter, letter) for letter in cells[0]]
         values = [to_number(_WORDS.get(cell, cell)) for cell in cells]
-        if not cells or (not numbers and _is_heading(values)):
+        if not cells:
+            continue
+        if not numbers and _is_heading(values):
+            heading = cells
             continue
         if None in values:
             word = cells[values.index(None)]
@@ -146,11 +150,20 @@ def _table(path: Path) -> Floats:
         numbers.extend(value for value in values if value is not None)
     if not numbers:
         raise ValueError("it holds no rows of numbers")
-    return np.frombuffer(numbers).reshape(-1, width)
+    return _in_order_of_sites(np.frombuffer(numbers).reshape(-1, width), heading)
+
+
+def _in_order_of_sites(table: Floats, heading: list[str]) -> Floats:
+    """Columns that are named s2, s0, s1, or just 2, 0, 1, go in the order of those numbers."""
+    names = [match for name in heading if (match := re.fullmatch(r"(\D*)(\d+)", name))]
+    if len(names) != table.shape[1] or len({name[1] for name in names}) != 1:
+        return table
+    sites = [int(name[2]) for name in names]
+    return table if sites == sorted(sites) else table[:, np.argsort(sites, kind="stable")]
 
 
 def _is_heading(values: list[float | None]) -> bool:
     """Whether a line is mostly words, or numbers the columns from 0 or from 1."""
     count = len(values)
-    numbers_columns = count > 2 and values in (list(range(count)), list(range(1, count + 1)))
+    numbers_columns = count > 2 and set(values) in (set(range(count)), set(range(1, count + 1)))
     return 2 * values.count(None) >= count or numbers_columns

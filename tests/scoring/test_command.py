@@ -162,6 +162,13 @@ def test_text_opens_as_people_save_it(tmp_path_factory, separator, values, end, 
     np.testing.assert_array_equal(read_samples(path)[0]["spins"] > 0, SPINS > 0)
 
 
+@pytest.mark.parametrize("heading", ["s10,s2,s9,s0", "3,1,2,0"])
+def test_numbered_columns_are_put_in_order(tmp_path, heading):
+    (tmp_path / "a.csv").write_text(f"{heading}\n{lines(',')}")
+    spins = read_samples(tmp_path / "a.csv")[0]["spins"]
+    np.testing.assert_array_equal(spins, SPINS[:, [3, 1, 2, 0]])
+
+
 class Trap:
     def __reduce__(self):
         return open, ("sprung", "w")
