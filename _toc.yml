@@ -28,6 +28,7 @@ parts:
       - file: book/running
       - file: book/models
       - file: book/testing
+      - file: book/samplers
       - file: book/glossary
       - file: book/notation
       - file: book/api

@@ -115,7 +115,7 @@ def _loss(margins: Block) -> float:
         margin = margins[row]
         total += lanes.log(float32(1) + lanes.exp_minus(abs(margin)))
         total -= margin if margin < 0 else float32(0)
-    return total
+    return np.float64(total)
 
 
 @kernel

@@ -69,7 +69,7 @@ def contest(
     >>> result.advantage("exact", "tempering", "passes").value > 1
     True
     """
-    models = list(model) if isinstance(model, list | tuple) else [model]
+    models = _as_list(model)
     check.integer("the number of models", len(models), 1, 10**6)
     for each in models:
         require_model(each)
@@ -124,6 +124,11 @@ def play(
     passes = check.real(f"the passes of entrant {name!r}", passes, 1, 1e18)
     error = check.real("the result of measure", measure(model, spins), 0, 1e300)
     return Outcome(max(error, 1e-300), passes, seconds)
+
+
+def _as_list(given: Any) -> list[Any]:
+    is_many = isinstance(given, Sequence) and not hasattr(given, "energy")
+    return list(given) if is_many else [given]
 
 
 def _plan(entrants: Any, budgets: Any) -> dict[str, Floats]:

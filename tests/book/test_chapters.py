@@ -218,3 +218,10 @@ def test_the_examples_on_testing_a_sampler_run():
 
 def test_the_examples_on_models_pass_their_own_assertions():
     assert run_examples("book/models.md") == ""
+
+
+def test_the_examples_on_running_a_sampler_run():
+    output = run_examples("book/samplers.md")
+    estimate, error = map(float, re.search(r"log Z = (\S+) ± ([\d.]+)", output).groups())
+    exact = float(re.search(r"none found\n(\S+)", output)[1])
+    assert abs(estimate - exact) < 4 * error

@@ -50,7 +50,7 @@ def tempering(
 ) -> Entry:
     """A few long ladders. The first `burn_in` of the run, as odds, is dropped."""
     move = _houdayer(clusters)
-    betas = _schedule(min(first_beta, 0.9 * model.beta), model, max(temperatures, 2))
+    betas = _schedule(first_beta, model, temperatures)
     if move:
         ladders += ladders % 2
     sweeps = max(1, round(budget / (len(betas) * ladders * (2 if move else 1))))
@@ -108,28 +108,47 @@ def global_annealing(
     *,
     temperatures: int,
     first_beta: float,
+    **settings: Any,
+) -> Entry:
+    return _learn(model, budget, rng, _schedule(first_beta, model, temperatures), **settings)
+
+
+def training_when_cold(
+    model: cw.Ising, budget: float, rng: Generator, *, rounds: int, **settings: Any
+) -> Entry:
+    """The same with no cooling: all the `rounds` of moves and training are at the final β."""
+    return _learn(model, budget, rng, np.full(rounds, model.beta), **settings)
+
+
+def _learn(
+    model: cw.Ising,
+    budget: float,
+    rng: Generator,
+    betas: Floats,
+    *,
     warm_up: int,
     moves: int,
     final_moves: int,
     steps: int,
     inputs: int = 0,
     ridge: float = 0,
-    sweeps: int = 1,
 ) -> Entry:
-    """Likewise with a network, sparse if it has `inputs`. A sweep follows each global move."""
+    """Sweeps, mixed moves and training at each of `betas`, then moves whose results are all kept.
+
+    The network is sparse if it has `inputs`, and else dense.
+    """
     network: cw.Network
     if inputs:
         network = cw.SparseNetwork(model, min(inputs, 64), steps, ridge)
     else:
         network = cw.DenseNetwork(model.n, steps)
-    betas = _schedule(first_beta, model, temperatures)
-    each = warm_up + steps + len(betas) * (moves * (1 + sweeps) + steps + 1) + 2 * final_moves
+    each = warm_up + steps + len(betas) * (2 * moves + steps + 1) + 2 * final_moves
     start = _warm_up(model.at(betas[0]), budget / each, warm_up, rng)
     run = cw.global_annealing(
         model,
         betas,
         global_steps=moves,
-        sweeps=sweeps,
+        sweeps=1,
         network=network,
         initial=start.spins,
         progress=False,
@@ -143,17 +162,9 @@ def global_annealing(
     return spins, start.cost + run.cost + cost
 
 
-def training_when_cold(model: cw.Ising, budget: float, rng: Generator, **settings: Any) -> Entry:
-    """The same with no cooling: all the `rounds` of moves and training are at the final β."""
-    rounds = settings.pop("rounds")
-    return global_annealing(
-        model, budget, rng, temperatures=rounds, first_beta=model.beta, **settings
-    )
-
-
 def _schedule(first_beta: float, model: cw.Ising, count: int) -> Floats:
-    """Equal ratios, ending exactly on the model's beta."""
-    ratios = np.geomspace(1, min(first_beta / model.beta, 1), count)
+    """Equal ratios, ending exactly on the model's beta. There are at least two, and they cool."""
+    ratios = np.geomspace(1, min(first_beta / model.beta, 0.8), max(count, 2))
     return model.beta * ratios[::-1]
 
 
