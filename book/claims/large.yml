@@ -48,7 +48,7 @@ claims:
       For 1000 spins at $\beta = 1$ and $K$ from 150 to 800 samples, fitting the shallow MADE adds
       $N/2K$ to its KL divergence, to within 15%.
     tolerance_reason: >-
-      Set on a pilot run: the excess of the smallest population, plus about four standard errors.
+      Several standard errors of a mean of eight fits, with room for corrections of order $1/K$.
   population-grows:
     statement: >-
       On real spins at $\beta = 1$, from 125 to 1000 spins, the population that keeps the acceptance
@@ -63,7 +63,7 @@ claims:
       From 125 to 1000 spins, the gain per configuration over sweeps alone grows if $K = N$, and
       shrinks if $K = 100$. This is on real spins, to a given state at $b = 2$, with the training
       steps charged and the samples given.
-    tolerance_reason: Inequalities, which a pilot run met by at least four standard errors.
+    tolerance_reason: Inequalities, which pilot runs met by three to six standard errors.
   chain-fails:
     statement: >-
       With 1000 weights fitted to 100 samples, real spins take over three times as long as the chain
