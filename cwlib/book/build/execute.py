@@ -46,7 +46,7 @@ _KERNEL_VARIABLES = {
 def execute(
     notebooks: Sequence[Notebook],
     given: dict[str, Parameters],
-    jobs: int | None,
+    jobs: int,
     timeout: int | None,
 ) -> dict[str, Outcome]:
     """The outcomes by page. The first failure, or an interrupt, ends every kernel."""
@@ -73,11 +73,11 @@ def execute(
     return outcomes
 
 
-def share_cores(notebooks: int, jobs: int | None) -> tuple[int, int]:
+def share_cores(notebooks: int, jobs: int) -> tuple[int, int]:
     """How many notebooks run at once, and how many threads numba gets in each."""
     cores = usable_cores()
     chapters = max(1, notebooks - 1)  # the landing page is too quick to be worth a core
-    jobs = min(jobs or cores, chapters)
+    jobs = min(jobs, chapters)
     allowed_threads = int(os.environ.get("NUMBA_NUM_THREADS") or cores)
     return jobs, max(1, min(cores // jobs, allowed_threads))
 

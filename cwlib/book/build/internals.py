@@ -46,6 +46,15 @@ def skip_build(app: Sphinx) -> None:
     app.build = lambda *_: None  # type: ignore[method-assign]
 
 
+def allow_parallel(app: Sphinx, processes: int) -> None:
+    """Two extensions keep nothing while pages are read, but do not tell Sphinx so."""
+    for name in ("sphinx_multitoc_numbering", "sphinx-mathjax-offline"):
+        if name in app.extensions:
+            app.extensions[name].parallel_read_safe = True
+    if all(x.parallel_read_safe and x.parallel_write_safe for x in app.extensions.values()):
+        app.parallel = processes
+
+
 @contextmanager
 def own_docutils() -> Iterator[None]:
     """What sphinx-build puts around an application, because docutils keeps global tables."""

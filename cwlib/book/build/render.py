@@ -5,6 +5,7 @@ import io
 import os
 import re
 import shutil
+import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -47,7 +48,11 @@ class Renderer:
         self.app.config.include_patterns = [glob.escape(file.as_posix()) for file in files]
 
     def render(
-        self, notebooks: Sequence[Notebook], chapters: dict[str, str], insertions: dict[str, str]
+        self,
+        notebooks: Sequence[Notebook],
+        chapters: dict[str, str],
+        insertions: dict[str, str],
+        jobs: int,
     ) -> None:
         """Read `chapters` in place of the notebooks' files, which the site offers for download."""
 
@@ -57,6 +62,8 @@ class Renderer:
         for notebook in notebooks:
             internals.read_as_json(self.app, notebook.path)
         self.app.connect("source-read", supply)
+        if sys.platform == "linux":  # Sphinx forks, which is not safe on macOS
+            internals.allow_parallel(self.app, jobs)
         self.app.build()
         self._stop_on_warnings(notebooks)
         if self.writes_html:

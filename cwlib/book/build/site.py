@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
+from ..._cores import usable_cores
 from .._sources import BuildError
 from . import pages, report
 from .buttons import find_repository
@@ -40,6 +41,7 @@ def build(root: Path, destination: Path, configuration: Configuration, options: 
     if destination.is_relative_to(root / "book"):
         raise BuildError(f"--out must lie outside the sources in {root / 'book'}")
     repository = find_repository(options.repository, options.branch)
+    jobs = options.jobs or usable_cores()
     check_destination(destination)
 
     with tempfile.TemporaryDirectory(prefix="cwlib-", ignore_cleanup_errors=True) as name:
@@ -54,13 +56,13 @@ def build(root: Path, destination: Path, configuration: Configuration, options: 
             given = parse_parameters(options.parameters, chosen)
 
             print(f"Building the book in {root}", flush=True)
-            executed = execute(chosen, given, options.jobs, configuration.timeout)
+            executed = execute(chosen, given, jobs, configuration.timeout)
             outcomes = [executed.get(notebook.page) or left_out(notebook) for notebook in notebooks]
 
             summary = report.summarize(outcomes, root)
             insertions = report.as_markdown(outcomes, summary)
             chapters = {x.notebook.page: pages.as_page(x, staging, insertions) for x in outcomes}
-            renderer.render(notebooks, chapters, insertions)
+            renderer.render(notebooks, chapters, insertions, jobs)
 
         if renderer.writes_html:
             text = json.dumps(report.as_json(outcomes, summary), indent=1, allow_nan=False)

@@ -24,7 +24,8 @@ page.figure(fig, name='picture', caption="A caption.", alt='A "line": it\\'s ris
 NUMBERS = """
 import os, numpy as np
 matrix = np.random.default_rng(seed).normal(size=(300, 3000))
-print("sum", (matrix @ matrix.T).sum().hex(), *(os.environ[f"{x}_NUM_THREADS"] for x in ("OMP", "OPENBLAS", "MKL")))
+threads = [os.environ[f"{x}_NUM_THREADS"] for x in ("OMP", "OPENBLAS", "MKL")]
+print("sum", (matrix @ matrix.T).sum().hex(), *threads)
 open("stray.md", "w").close()  # which must not become a page
 """
 
@@ -52,21 +53,19 @@ def test_a_build_and_then_a_partial_one_with_other_parameters(book, tmp_path):
     assert before.items() <= book.files().items()
     assert all(name.parts[:2] == ("_build", "html") for name in book.files().keys() - before.keys())
 
-    report, page = book.report(), book.page("one")
+    report = book.report()
+    page = book.page("one")
     assert (report["format_version"], report["totals"]["reproduced"], report["commit"]) == (
         1,
         1,
         None,
     )
-    assert (
-        report["claims"][0]["link"] == "book/one.html#claim-double" and 'id="claim-double"' in page
-    )
+    assert report["claims"][0]["link"] == "book/one.html#claim-double"
+    assert 'id="claim-double"' in page
     assert 20 < report["chapters"][1]["peak_megabytes"] < report["chapters"][0]["peak_megabytes"]
     assert "<strong>1</strong> reproduced," in book.page("index")
-    assert (
-        'alt="A &quot;line&quot;: it\'s rising."' in page.replace("&#39;", "'")
-        and 'id="figure-picture"' in page
-    )
+    assert 'alt="A &quot;line&quot;: it\'s rising."' in page.replace("&#39;", "'")
+    assert 'id="figure-picture"' in page
     assert "a,line,,,2,4," in next(book.site.rglob("picture.csv")).read_text()
     assert "https://mybinder.org/v2/gh/owner/name/trunk?urlpath=lab/tree/book/one.ipynb" in page
     assert "https://github.com/owner/name/edit/trunk/book/one.ipynb" in page
@@ -75,10 +74,8 @@ def test_a_build_and_then_a_partial_one_with_other_parameters(book, tmp_path):
         in page
     )
     install, *cells = nbformat.read(book.site / "_colab/book/one.ipynb", 4).cells
-    assert (
-        "'--branch=trunk', 'https://github.com/owner/name'" in install.source
-        and cells[-1].source == CHECK
-    )
+    assert "'--branch=trunk', 'https://github.com/owner/name'" in install.source
+    assert cells[-1].source == CHECK
     assert nbformat.read(book.site / "_sources/book/one.ipynb", 4) == nbformat.read(
         book.root / "book/one.ipynb", 4
     )
@@ -95,11 +92,9 @@ def test_a_build_and_then_a_partial_one_with_other_parameters(book, tmp_path):
     code, output = book.build("one", "-p", "x", "7")
     assert code == 0 and "1 claims not checked" in output, output
     page = book.page("one")
-    assert (
-        "x is 7" in page
-        and "Not checked at these settings" in page
-        and "built with the values below" in page
-    )
+    assert "x is 7" in page
+    assert "Not checked at these settings" in page
+    assert "built with the values below" in page
     for warning in (
         "Cell 6 sets x again",
         "y is computed in the parameters cell from the default of x",
@@ -108,14 +103,12 @@ def test_a_build_and_then_a_partial_one_with_other_parameters(book, tmp_path):
             warning in text
             for text in (output, page, book.page("index"), str(book.report()["chapters"]))
         )
-    assert (
-        "mybinder" not in page and "github.com" not in page and not (book.site / "_colab").exists()
-    )
+    assert "mybinder" not in page
+    assert "github.com" not in page
+    assert not (book.site / "_colab").exists()
     assert "left out of this build" in book.page("two")
-    assert (
-        not list(book.site.rglob("picture.*"))
-        and (book.site / "book/mine.txt").read_text() == "keep me"
-    )
+    assert not list(book.site.rglob("picture.*"))
+    assert (book.site / "book/mine.txt").read_text() == "keep me"
 
 
 def test_jupyter_book_builds_the_same_book_afresh_in_the_same_place_with_any_number_of_jobs(
@@ -123,7 +116,8 @@ def test_jupyter_book_builds_the_same_book_afresh_in_the_same_place_with_any_num
 ):
     runs = tmp_path / "runs"
     book.chapter("two", NUMBERS, f"print('run', file=open({str(runs)!r}, 'a'))")
-    sources, pages = book.files(), []
+    sources = book.files()
+    pages = []
     for program, arguments in [
         ("jupyter-book", ["."]),
         ("cwlib", ["--jobs", "1"]),
@@ -133,9 +127,9 @@ def test_jupyter_book_builds_the_same_book_afresh_in_the_same_place_with_any_num
         assert code == 0, output
         assert book.report()["totals"]["reproduced"] == 1
         pages.append(book.page("one") + book.page("two"))
-    assert (
-        len(set(pages)) == 1 and " 1 1 1\n" in pages[0] and runs.read_text().split() == ["run"] * 3
-    )
+    assert len(set(pages)) == 1
+    assert " 1 1 1\n" in pages[0]
+    assert runs.read_text().split() == ["run"] * 3
     assert {
         name: data for name, data in book.files().items() if name.parts[:2] != ("_build", "html")
     } == sources
@@ -147,11 +141,25 @@ def test_jupyter_book_builds_the_same_book_afresh_in_the_same_place_with_any_num
     assert book.files() == before
 
 
+def test_jupyter_book_keeps_its_own_options_but_refuses_a_single_page(book, tmp_path):
+    (book.root / "_config.yml").rename(book.root / "other.yml")
+    options = ["--config", "other.yml", "--builder", "latex", "--path-output", tmp_path / "out"]
+    code, output = book.build(".", *options, program="jupyter-book")
+    assert code == 0, output
+    (document,) = (tmp_path / "out" / "_build" / "latex").glob("*.tex")
+    assert "second chapter ran" in document.read_text(encoding="utf-8")
+
+    code, output = book.build("book/two.ipynb", "--config", "other.yml", program="jupyter-book")
+    assert code == 1
+    assert "For one chapter, run `cwlib build NAME`" in output
+
+
 def test_a_sphinx_warning_fails_the_build_and_keeps_the_previous_site(book, failure):
     book.chapter("two", "from IPython.display import Markdown", "Markdown('[lost](nowhere.md)')")
     book.write("_build/html/index.html", "previous")
     book.write("_build/html/.cwlib-files", "index.html")
-    before, message = book.files(), failure("two")
+    before = book.files()
+    message = failure("two")
     assert "chapter two, cell 4: WARNING" in message and "nowhere.md" in message
     assert book.files() == before
 
@@ -175,19 +183,22 @@ def test_whatever_stops_a_build_ends_every_kernel_and_keeps_the_previous_site(
     book.contents("one", "two", "three")
     book.write("_build/html/old.html", "previous")
     arguments, kernels = (["-j", "2"], 2) if program == "cwlib" else (["."], 1)
-    before, process = book.files(), book.start(*arguments, program=program, TMPDIR=str(scratch))
+    before = book.files()
+    process = book.start(*arguments, program=program, TMPDIR=str(scratch))
     while process.poll() is None and len(list(markers.iterdir())) < kernels:
         time.sleep(0.05)
-    (tmp_path / "fail").touch() if stop == "failure" else process.send_signal(getattr(signal, stop))
+    if stop == "failure":
+        (tmp_path / "fail").touch()
+    else:
+        process.send_signal(getattr(signal, stop))
     output = process.communicate()[0]
     if stop == "failure":
-        assert process.returncode == 1 and "chapter two, cell 4: ZeroDivisionError" in output, (
-            output
-        )
+        assert process.returncode == 1, output
+        assert "chapter two, cell 4: ZeroDivisionError" in output, output
     else:
-        assert (
-            process.returncode == 130 and "interrupted" in output and "Traceback" not in output
-        ), output
+        assert process.returncode == 130, output
+        assert "interrupted" in output, output
+        assert "Traceback" not in output, output
     assert not any(psutil.pid_exists(int(marker.name)) for marker in markers.iterdir())
     assert book.files() == before and not list(scratch.iterdir())
 
@@ -212,10 +223,19 @@ def test_bad_arguments_are_refused_before_any_work(book, failure, monkeypatch, a
     assert not (book.root / "book" / "site").exists()
 
 
+def test_a_missing_package_is_named_as_pip_knows_it():
+    code = "import sys; sys.modules['yaml'] = None; from cwlib.cli import main; sys.exit(main())"
+    done = subprocess.run([sys.executable, "-c", code, "build"], capture_output=True, text=True)
+    assert done.returncode == 2
+    assert done.stderr.startswith("cwlib: this needs the package pyyaml,")
+
+
 def test_help_and_version_load_nothing_heavy():
-    code = "import atexit, sys; atexit.register(lambda: print(*sys.modules)); from cwlib.cli import main; main()"
+    code = (
+        "import atexit, sys; atexit.register(lambda: print(*sys.modules));"
+        "from cwlib.cli import main; main()"
+    )
     for option, answer in (("--help", "usage: cwlib"), ("--version", f"cwlib {cw.__version__}")):
         output = subprocess.check_output([sys.executable, "-c", code, option], text=True)
-        assert output.startswith(answer) and not {"numpy", "nbformat", "sphinx"} & set(
-            output.split()
-        )
+        assert output.startswith(answer)
+        assert not {"numpy", "nbformat", "sphinx"} & set(output.split())

@@ -32,15 +32,17 @@ def read(book, name):
             [SETUP, CHECK.replace("2 * x", "3 * x"), CHECK],
             "(?s)chapter one, cell 4: the claim double failed.*2x: 3, expected 2.*checked twice",
         ),
+        ([tagged("1 / 0", "raises-exception"), "[][0]"], "chapter one, cell 4: IndexError"),
         ([tagged(CHECK, "skip-execution")], "chapter one: the claim double is missing"),
     ],
 )
 def test_a_failure_names_the_chapter_the_cell_and_the_cause(book, monkeypatch, cells, message):
     monkeypatch.setenv("PYTHONOPTIMIZE", "1")
     book.chapter("one", *cells)
-    chapter, timeout = read(book, "one"), 3 if "timed out" in message else 600
+    chapter = read(book, "one")
+    timeout = 3 if "timed out" in message else 600
     with pytest.raises(BuildError, match=message):
-        execute.execute([chapter], {"book/one": {"seed": 1}}, None, timeout)
+        execute.execute([chapter], {"book/one": {"seed": 1}}, 1, timeout)
     assert not [
         child
         for child in psutil.Process().children()
@@ -49,7 +51,7 @@ def test_a_failure_names_the_chapter_the_cell_and_the_cause(book, monkeypatch, c
 
 
 @pytest.mark.parametrize(
-    ("chapters", "jobs", "threads"), [(12, None, 1), (12, 3, 2), (12, 99, 1), (2, None, 8)]
+    ("chapters", "jobs", "threads"), [(12, 8, 1), (12, 3, 2), (12, 99, 1), (2, 8, 8)]
 )
 def test_the_jobs_share_the_cores(monkeypatch, chapters, jobs, threads):
     monkeypatch.setattr(execute, "usable_cores", lambda: 8)
@@ -64,7 +66,10 @@ def test_the_slowest_chapters_start_first(book):
 
 
 def test_parameters_are_found_however_they_are_assigned():
-    source = "%time pass\nx: int = 1  # y = 2\na, (b, c) = 1e-3, (2, [3])\nd = e = -4\nf, g = range(2)\nh: int"
+    source = (
+        "%time pass\nx: int = 1  # y = 2\na, (b, c) = 1e-3, (2, [3])\n"
+        "d = e = -4\nf, g = range(2)\nh: int"
+    )
     found = defaults(notebook("", tagged(source, "parameters")))
     assert found == {
         "x": 1,

@@ -47,7 +47,8 @@ SAYING = [
 
 
 def checking(name, claim):
-    return f"from cwlib.book import *\nChapter({name!r}, globals()).check({claim!r}, lambda: close('x', x, 1))"
+    check = f"Chapter({name!r}, globals()).check({claim!r}, lambda: close('x', x, 1))"
+    return f"from cwlib.book import *\n{check}"
 
 
 @pytest.fixture(scope="module")
@@ -75,7 +76,8 @@ def built(tmp_path_factory):
     book.write("book/claims/one.py", CHECKS)
     book.chapter(
         "one",
-        "from cwlib.book import Chapter\nimport matplotlib.pyplot as plt\nsheet = Chapter('one', globals())",
+        "from cwlib.book import Chapter\nimport matplotlib.pyplot as plt\n"
+        "sheet = Chapter('one', globals())",
         "sheet.verify(*['first', 'sec' + 'ond'])",
         tagged("sheet.verify('third')", "remove-cell"),
         "plt.plot([1, 2]);",
@@ -91,9 +93,10 @@ def built(tmp_path_factory):
         "print('heard', file=sys.stderr)",
         "from myst_nb import glue\nglue('answer', 6 * 7, display=False)",
         nbformat.v4.new_markdown_cell("The answer is {glue:text}`answer`."),
+        nbformat.v4.new_markdown_cell("Only in Jupyter.", metadata={"tags": ["remove-cell"]}),
     )
     code, book.output = book.build(
-        "--repository", "https://github.com/owner/name.git", MPLBACKEND="Agg"
+        "--repository", "https://github.com/owner/name.git", "--jobs", "2", MPLBACKEND="Agg"
     )
     assert code == 0, book.output
     return book
@@ -108,9 +111,8 @@ def test_every_kind_of_page_is_executed(built):
     names = [chapter["name"] for chapter in built.report()["chapters"] if chapter["seconds"]]
     assert names == ["book/one", "2.5-more", "book/my part/one", "text", "script"]
     assert built.page("text").count("text ran") == 1 and "café" in built.page("text")
-    assert "script ran" in built.page("../scripts/script") and "beside me" in built.page(
-        "my part/one"
-    )
+    assert "script ran" in built.page("../scripts/script")
+    assert "beside me" in built.page("my part/one")
     assert built.report()["totals"]["reproduced"] == 6
 
 
@@ -153,6 +155,7 @@ def test_tags_mean_what_they_mean_in_jupyter_book(built, article):
     assert said["scroll-output"].find_parent(class_="tag_scroll-output")
     assert article.select(".tag_hide-cell details figure img[src$='solved.svg']")
     assert "as expected" in article.text and "nowhere" not in article.text
+    assert "Only in Jupyter" not in article.text
     assert "tagged skip-execution: cell 17" in built.output
     assert "cell 20 warns: heard" in built.output and "hushed" not in built.output
 

@@ -43,7 +43,8 @@ def test_a_foreign_file_in_the_way_stops_the_build(tmp_path):
 
 
 def test_an_interrupt_between_the_renames_waits_for_the_new_site(tmp_path, monkeypatch):
-    site, rename = tmp_path / "html", Path.rename
+    site = tmp_path / "html"
+    rename = Path.rename
     publish(folder(tmp_path / "first", index="1"), site)
     monkeypatch.setattr(
         Path, "rename", lambda *paths: (rename(*paths), signal.raise_signal(signal.SIGINT))
