@@ -1,7 +1,10 @@
 PYTHON ?= python3
+PINS ?= -c constraints.txt
+CONDA ?= $(shell command -v micromamba || command -v mamba || command -v conda || true)
 BIN := .venv/bin
+LINTERS := _build/linters
 
-.PHONY: tune contest book test lint bench calibrate test-install test-binder environment
+.PHONY: book test lint lint-ci test-install test-binder environment bench calibrate tune contest
 
 book: .venv/installed
 	$(BIN)/cwlib build
@@ -14,8 +17,11 @@ lint: .venv/installed node_modules/.package-lock.json
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/deptry .
-	$(BIN)/check-jsonschema --builtin-schema vendor.github-workflows .github/workflows/*.yml
 	npm run --silent lint
+
+lint-ci: $(LINTERS)/installed
+	$(LINTERS)/bin/actionlint -shellcheck $(LINTERS)/bin/shellcheck .github/workflows/*.yml
+	$(LINTERS)/bin/shellcheck .ci/run .ci/push-colab start
 
 bench: .venv/installed
 	$(BIN)/pip install --quiet -c constraints.txt peapods
@@ -43,7 +49,12 @@ environment:
 .venv/installed: pyproject.toml constraints.txt
 	@$(PYTHON) .ci/supported.py
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet -c constraints.txt -e '.[dev]'
+	$(BIN)/pip install --quiet $(PINS) -e '.[dev]'
+	touch $@
+
+$(LINTERS)/installed:
+	@test -n "$(CONDA)" || { echo "make lint-ci needs micromamba, mamba or conda on the PATH" >&2; exit 1; }
+	"$(CONDA)" create --yes --quiet --prefix "$(CURDIR)/$(LINTERS)" --override-channels -c conda-forge actionlint shellcheck
 	touch $@
 
 node_modules/.package-lock.json: package-lock.json

@@ -23,7 +23,8 @@ MAX_MEGABYTES = 900
 EXECUTE = """
 import sys, nbclient, nbformat
 notebook = nbformat.read(sys.argv[1], as_version=4)
-nbclient.NotebookClient(notebook, timeout=1800, startup_timeout=600).execute()
+quiet = ["--log-level=ERROR"]
+nbclient.NotebookClient(notebook, timeout=1800, extra_arguments=quiet).execute()
 nbformat.write(notebook, sys.argv[2])
 """
 

@@ -32,6 +32,15 @@ jobs:
         with:
           path: _build/html
 
+  binder-and-scripts:
+    runs-on: ubuntu-latest
+    timeout-minutes: 45
+    steps:
+      - uses: actions/checkout@v7
+      - uses: mamba-org/setup-micromamba@v2
+      - run: make lint-ci
+      - run: make test-binder
+
   other-systems:
     strategy:
       fail-fast: false

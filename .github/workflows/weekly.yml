@@ -1,4 +1,5 @@
-# In a file of its own: after 60 days without activity, GitHub disables every trigger of a file that has a schedule.
+# In a file of its own: after 60 days without activity, GitHub disables every trigger of a file
+# that has a schedule.
 name: Weekly
 
 on:
@@ -10,7 +11,7 @@ permissions:
   contents: read
 
 jobs:
-  another-seed-and-the-newest-packages:
+  another-seed:
     runs-on: ubuntu-latest
     timeout-minutes: 45
     steps:
@@ -22,7 +23,21 @@ jobs:
         run: |
           python -m venv .venv
           .venv/bin/pip install "$(grep '^torch==' constraints.txt)" --index-url https://download.pytorch.org/whl/cpu
-      - run: make book test test-install
+      - run: make .venv/installed
+      - run: .venv/bin/cwlib build -p seed "$GITHUB_RUN_NUMBER"
+
+  newest-packages:
+    runs-on: ubuntu-latest
+    timeout-minutes: 60
+    steps:
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
+        with:
+          python-version: "3.14"
+      - name: Install the newest torch without its GPU libraries
+        run: |
+          python -m venv .venv
+          .venv/bin/pip install torch --index-url https://download.pytorch.org/whl/cpu
+      - run: make PINS= book test test-install
         env:
           CWLIB_REQUIRE_BROWSER: "1"
-      - run: .venv/bin/cwlib build -p seed "$GITHUB_RUN_NUMBER"

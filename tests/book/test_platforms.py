@@ -7,11 +7,13 @@ import subprocess
 import sys
 import sysconfig
 import tomllib
+from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 import yaml
 from packaging.requirements import Requirement
-from small_book import ROOT, SmallBook
+from small_book import CHECK, ROOT, SETUP, SmallBook
 
 from cwlib._cores import usable_cores
 from cwlib.book.build.buttons import COLAB_BRANCH, Repository, find_repository
@@ -61,6 +63,45 @@ def test_binders_start_file_limits_every_pool_of_threads():
     } <= set(lines)
 
 
+def script(name):
+    return SimpleNamespace(**runpy.run_path(str(ROOT / ".ci" / f"{name}.py")))
+
+
+def test_binder_asks_for_the_minor_versions_that_are_pinned():
+    written = (ROOT / "environment.yml").read_text()
+    assert written == script("environment").environment() + "\n", "run `make environment`"
+
+    *conda, pip = yaml.safe_load(written)["dependencies"]
+    pins = (ROOT / "constraints.txt").read_text()
+    for pinned, asked in [("torch", "pytorch-cpu"), ("numba", "numba"), ("dimod", "dimod")]:
+        (entry,) = [x for x in conda + pip["pip"] if x.startswith(f"{asked}=")]
+        minor = entry.rpartition("=")[2].removesuffix(".*")
+        assert minor.count(".") == 1 and f"\n{pinned}=={minor}." in pins
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="Binder runs Linux")
+def test_the_trial_for_binder_counts_the_kernels_time_memory_and_claims(tmp_path):
+    binder = script("binder")
+    book = SmallBook(tmp_path)
+    book.chapter(
+        "one",
+        "import os, time\nassert len(os.sched_getaffinity(0)) == 1",
+        "assert os.environ['NUMBA_NUM_THREADS'] == '1'",
+        "assert not list(__import__('pathlib').Path(os.environ['NUMBA_CACHE_DIR']).rglob('*.nbi'))",
+        SETUP,
+        CHECK.replace("2 * x", "3 * x"),
+        "ballast = b'x' * 900_000_000\nwhile time.process_time() < 5: pass",
+    )
+    run = binder.run_notebook(book.root / "book" / "one.ipynb", Path(sys.prefix))
+    assert run.seconds > 5
+    assert run.problems() == ["claim double: failed", "not under 900 MB"]
+    assert binder.Run(seconds=91, megabytes=899, faults=[]).problems() == ["over 90 s"]
+
+    book.chapter("two", "1 / 0")
+    run = binder.run_notebook(book.root / "book" / "two.ipynb", Path(sys.prefix))
+    assert run.problems() == ["it stopped with an error"]
+
+
 def test_a_build_needs_nothing_that_windows_lacks(tmp_path):
     book = SmallBook(tmp_path)
     book.chapter("two", "import sys; sys.modules['resource'] = None")
@@ -81,7 +122,7 @@ def test_a_build_needs_nothing_that_windows_lacks(tmp_path):
     ],
 )
 def test_make_objects_to_a_system_without_wheels(system, objection):
-    said = runpy.run_path(str(ROOT / ".ci" / "supported.py"))["objection"](*system)
+    said = script("supported").objection(*system)
     assert objection in said if objection else said is None
 
 
@@ -90,11 +131,9 @@ def test_installing_replaces_neither_colabs_kernel_nor_a_newer_torch():
         Requirement, tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
     )
     ranges = {need.name: need.specifier for need in needs}
-    assert (
-        "6.17.1" in ranges["ipykernel"]
-        and "7.7.1" in ranges["ipywidgets"]
-        and "2.14.1+cpu" in ranges["torch"]
-    )
+    assert "6.17.1" in ranges["ipykernel"]
+    assert "7.7.1" in ranges["ipywidgets"]
+    assert "2.14.1+cpu" in ranges["torch"]
 
 
 def test_no_workflow_that_runs_on_push_has_a_schedule():
@@ -106,6 +145,20 @@ def test_no_workflow_that_runs_on_push_has_a_schedule():
         ["push"],
         ["schedule"],
     ]
+
+
+@pytest.mark.skipif(not shutil.which("make"), reason="needs make")
+def test_the_weekly_job_for_the_newest_packages_installs_without_the_pins():
+    def dry_run(arguments):
+        command = ["make", "--dry-run", "--always-make", *arguments]
+        variables = {"PATH": os.environ["PATH"]}  # an outer make would hand down its own PINS
+        return subprocess.check_output(command, cwd=ROOT, env=variables, text=True)
+
+    weekly = yaml.safe_load((ROOT / ".github" / "workflows" / "weekly.yml").read_text())
+    *setting_up, make = [step.get("run", "") for step in weekly["jobs"]["newest-packages"]["steps"]]
+    commands = "\n".join([*setting_up, dry_run(make.split()[1:])])
+    assert "-e '.[dev]'" in commands and "constraints.txt" not in commands
+    assert "-c constraints.txt" in dry_run(["book"])
 
 
 def test_the_option_overrides_the_address_from_github(monkeypatch):
