@@ -33,4 +33,5 @@ parts:
       - file: book/notation
       - file: book/api
       - file: book/numerics
+      - file: book/contributing
       - file: book/bibliography

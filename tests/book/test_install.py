@@ -1,9 +1,11 @@
-"""Install into new environments outside the checkout, and use them. Run with `make test-install`."""
+"""Install into new environments, and use them. Run with `make test-install`."""
 
 import json
 import os
+import re
 import subprocess
 import sys
+import zipfile
 from importlib.metadata import distribution
 from pathlib import Path
 
@@ -19,7 +21,21 @@ pytestmark = pytest.mark.install
 
 ADDRESS = "https://github.com/owner/name"
 COLAB = {"ipykernel": "6.17.1", "ipywidgets": "7.7.1", "ipython": "7.34.0"}
-RUN = "import nbclient, nbformat as n; n.write(nbclient.execute(n.read('chapter.ipynb', 4)), 'ran.ipynb')"
+RUN = """
+import nbclient, nbformat
+nbformat.write(nbclient.execute(nbformat.read("chapter.ipynb", 4)), "ran.ipynb")
+"""
+USE_THE_LIBRARY = """
+import numpy as np
+from cwlib import *
+
+model = Ising.edwards_anderson(4, 0.5, rng=0)
+spins = model.sample(4000, rng=0)
+assert not score_samples(model, spins, chains=4).problems
+run = global_annealing(model, [0, 0.25, 0.5], population=500, rng=0)
+assert abs(run.log_partition[-1] - model.log_partition()) < 0.5
+np.save("spins.npy", Ising.square(4, 0.3).sample(4000, rng=0))
+"""
 
 
 def needed_by(name, extras=()):
@@ -33,36 +49,44 @@ def needed_by(name, extras=()):
 
 
 class Environment:
-    """A new one that borrows this one's torch, so that pip has no cause to fetch one with gigabytes of CUDA."""
+    """A new virtual environment, outside the checkout."""
 
     def __init__(self, folder):
-        self.folder, self.programs = folder, folder / "mön env" / "bin"
+        self.folder = folder
+        self.root = folder / "mön env"
+        self.programs = self.root / "bin"
         self.variables = {
             name: value
             for name, value in os.environ.items()
             if not name.startswith(("PYTHONP", "GITHUB_"))
         }
-        self.variables |= {
-            "PIP_NO_COMPILE": "0",
-            "JUPYTER_DATA_DIR": str(folder),
-        }  # pip reads 0 as "do not compile"
+        self.variables["JUPYTER_DATA_DIR"] = str(folder)
         self.variables["PATH"] = os.pathsep.join([str(self.programs), os.environ["PATH"]])
-        subprocess.run([sys.executable, "-m", "venv", self.programs.parent], check=True)
-        (borrowed := folder / "borrowed").mkdir()
+        subprocess.run([sys.executable, "-m", "venv", self.root], check=True)
+        self.packages = next(self.root.glob("lib/*/site-packages"))
+
+    def prepare_for_the_book(self):
+        """Borrow our torch, or pip would fetch one with gigabytes of CUDA."""
+        borrowed = self.folder / "borrowed"
+        borrowed.mkdir()
         tops = {Path(x.locate_file(file.parts[0])) for x in needed_by("torch") for file in x.files}
         for top in tops:
             if top.name not in ("..", "__pycache__"):
                 (borrowed / top.name).symlink_to(top)
-        self.packages = next(self.programs.parent.glob("lib/*/site-packages"))
         (self.packages / "borrowed.pth").write_text(str(borrowed))
+        self.variables["PIP_NO_COMPILE"] = "0"  # pip reads 0 as "do not compile"
+
+    def attempt(self, program, *arguments, **variables):
+        command = [self.programs / program, *arguments]
+        variables = self.variables | variables
+        return subprocess.run(
+            command, cwd=self.folder, env=variables, capture_output=True, encoding="utf-8"
+        )
 
     def run(self, program, *arguments, **variables):
-        subprocess.run(
-            [self.programs / program, *arguments],
-            cwd=self.folder,
-            env=self.variables | variables,
-            check=True,
-        )
+        done = self.attempt(program, *arguments, **variables)
+        assert done.returncode == 0, done.stdout + done.stderr
+        return done.stdout
 
     def build(self, *arguments):
         self.run("cwlib", "build", "--out", "thé site", *arguments)
@@ -74,6 +98,7 @@ def test_a_wheel_carries_the_book_and_leaves_torch_alone(tmp_path):
         [sys.executable, "-m", "build", "--outdir", tmp_path, ROOT], check=True, capture_output=True
     )
     environment = Environment(tmp_path)
+    environment.prepare_for_the_book()
     environment.run("pip", "install", "--quiet", next(tmp_path.glob("*.whl")))
     assert not list(environment.packages.glob("torch*"))
     report = environment.build("model", "-p", "seed", "1")
@@ -94,6 +119,7 @@ def test_the_colab_notebook_installs_from_git_and_runs_on_colabs_versions(tmp_pa
     (tmp_path / "_colab" / "book" / "model.ipynb").rename(tmp_path / "chapter.ipynb")
 
     environment = Environment(tmp_path)
+    environment.prepare_for_the_book()
     environment.run(
         "pip", "install", "--quiet", "nbclient", *(f"{name}=={x}" for name, x in COLAB.items())
     )
@@ -120,3 +146,45 @@ def test_the_colab_notebook_installs_from_git_and_runs_on_colabs_versions(tmp_pa
     assert all(
         (environment.packages / f"{name}-{x}.dist-info").exists() for name, x in COLAB.items()
     )
+
+
+@pytest.fixture(scope="module")
+def alone(tmp_path_factory):
+    """The library alone, installed by the very line that the manual gives."""
+    manual = (ROOT / "book" / "running.md").read_text(encoding="utf-8")
+    (line,) = re.findall(r"^pip install .*--no-deps.*$", manual, re.MULTILINE)
+    environment = Environment(tmp_path_factory.mktemp("alone"))
+    subprocess.run(line, shell=True, cwd=ROOT, env=environment.variables, check=True)
+    return environment
+
+
+def test_the_library_alone_samples_and_scores_and_is_still_small(alone):
+    alone.run("python", "-c", USE_THE_LIBRARY)
+    alone.run("cwlib", "score", "spins.npy", "--square", "4", "--beta", "0.3")
+
+    files = [path for path in alone.root.rglob("*") if path.is_file() and not path.is_symlink()]
+    megabytes = sum(path.stat().st_size for path in files) / 1e6
+    print(f"{megabytes:.0f} MB in {len(list(alone.packages.glob('*.dist-info')))} packages")
+    assert megabytes < 450
+    for name in ("torch", "sphinx", "jupyter", "ipy", "matplotlib"):
+        assert not list(alone.packages.glob(f"{name}*"))
+
+
+def test_what_needs_more_than_the_library_names_the_package(alone):
+    with zipfile.ZipFile(alone.folder / "spins.pt", "w") as archive:  # as torch.save lays it out
+        archive.writestr("spins/data.pkl", "")
+    for arguments, package in [
+        (["build"], "pyyaml"),
+        (["score", "spins.pt", "--square", "4", "--beta", "0.3"], "torch"),
+    ]:
+        done = alone.attempt("cwlib", *arguments)
+        assert done.returncode == 2
+        (message,) = done.stderr.splitlines()
+        assert package in message
+
+    for code, package in [
+        ("cw.networks.TorchNetwork", "torch"),
+        ("cw.population_annealing(4, [0, 0.1], population=50, rng=0).plot()", "matplotlib"),
+    ]:
+        done = alone.attempt("python", "-c", f"import cwlib as cw; {code}")
+        assert f"No module named '{package}'" in done.stderr.splitlines()[-1]

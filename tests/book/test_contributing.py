@@ -1,0 +1,23 @@
+"""The page for contributors shows code that runs, and files and commands that exist."""
+
+import re
+
+from small_book import ROOT
+
+PAGE = (ROOT / "book" / "contributing.md").read_text(encoding="utf-8")
+
+
+def test_the_examples_run_and_meet_their_assertions():
+    code = "\n".join(re.findall(r"```python\n(.*?)```", PAGE, re.DOTALL))
+    assert code.count("\nassert ") == 2
+    exec(code, {"__name__": __name__})
+
+
+def test_the_files_and_commands_exist():
+    paths = re.findall(r"`(?:cwlib/)?((?!claims)\w+/[\w/]*(?:\.py)?)`", PAGE)
+    assert "samplers/driver.py" in paths
+    assert [x for x in paths if not (ROOT / "cwlib" / x).exists() and not (ROOT / x).exists()] == []
+
+    targets = " ".join(re.findall(r"`make ([\w -]+)`", PAGE)).split()
+    rules = re.findall(r"^([\w-]+):", (ROOT / "Makefile").read_text(), re.MULTILINE)
+    assert set(targets) == set(rules)
