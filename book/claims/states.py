@@ -6,8 +6,11 @@ from scipy.special import logit
 import cwlib as cw
 from cwlib.book import above, below, close, rejects
 
-NETWORK, PLAIN = "Global Annealing", "plain annealing"
-COPYING, TEMPERING = "population annealing", "parallel tempering"
+COOLING = "long ladder", "population annealing", "Global Annealing"
+NETWORK = "quench + network"
+NETWORKS = NETWORK, "Global Annealing"
+MIXTURE = "quench + mixture"
+FLAT = "flat histogram"
 
 
 def field_lag(due, lagging, beta, tilt):
@@ -16,28 +19,10 @@ def field_lag(due, lagging, beta, tilt):
         return close(name, logit(due[-1]), 2 * beta * tilt * m, rtol=0.02)
 
     yield ratio(cw.spontaneous_magnetization(beta))
-    yield above("share missed", [due[-1] - x[-1] for x in lagging.values()], 0.15)
+    yield above(
+        "share missed", [due[-1] - shares[-1] for shares in lagging.values()], 0.15
+    )
     yield rejects("states at m = ±1", ratio(1))
-
-
-def field_times(tilted, beta, free_energy):
-    def relaxation(name):
-        return np.array([times[name][1] for times in tilted.values()])
-
-    def grows(barrier):
-        rate = np.log(relaxation("local")[-1] / relaxation("local")[-2]) / 200
-        return close("growth of log τ for each spin", rate, barrier, rtol=0.02)
-
-    def level(name, factor=1):
-        ratio = factor * relaxation("local and flip") / relaxation(name)
-        quantity = f"log of the flip's time over that of {name} moves"
-        return close(quantity, np.log(ratio), 0, atol=np.log(1.5))
-
-    yield grows(-free_energy(cw.spontaneous_magnetization(beta), beta, 2))
-    yield level("global")
-    yield level("mixed")
-    yield rejects("the barrier's form near β = 1", grows(0.75 * (beta - 1) ** 2))
-    yield rejects("a flip half as quick", level("global", 2))
 
 
 def first_order(beta_c, m_ordered, m_top, barrier):
@@ -63,195 +48,126 @@ def first_order(beta_c, m_ordered, m_top, barrier):
     yield rejects("a transition at β = 2.015", level(2.015))
 
 
-def first_order_times(crossing, rate, barrier):
-    def exponent(name, expected):
-        found = np.diff(np.log2(crossing[name][-3:]))
-        return close(f"exponent of {name} moves", found, expected, atol=0.05)
+def first_order_times(sizes, local_times, mixed_times, barrier):
+    def grows(rate):
+        found = np.log(local_times[-1] / local_times[-2]) / (sizes[-1] - sizes[-2])
+        return close(
+            "growth of the log of the sweeps, for each spin", found, rate, rtol=0.01
+        )
 
-    yield close("growth of log τ for each spin", rate, barrier, rtol=0.01)
-    yield exponent("global", 1.4)
-    yield exponent("mixed", 1.3)
-    yield rejects("a time proportional to N", exponent("mixed", 1))
-
-
-def first_order_chain(real, crossing):
-    means, errors = np.array(real["mixed"])[:, 1:] / crossing["mixed"][1:4]
-
-    def slower(expected):
-        allowed = 4.5 * np.linalg.norm(errors) / 3 + 0.03
-        return close("real / chain, mixed", means.mean(), expected, atol=allowed)
-
-    alone = real["global"][0][2] / crossing["global"][2]
-    yield slower(1.15)
-    yield above("real / chain, global, N = 200", alone, 1.2)
-    yield rejects("that mixed moves are off by half", slower(1.5))
-    yield rejects("an exact chain", close("real / chain, global", alone, 1, atol=0.2))
+    yield grows(barrier)
+    yield above("sweeps, 400 spins", local_times[-1], 1e9)
+    yield below("passes of mixed moves, 400 spins", np.mean(mixed_times[-1]), 400)
+    yield rejects("a barrier 5% higher", grows(1.05 * barrier))
 
 
-def rivals_by_hand(small, annealed, tempered, annealing, tempering, log_ratio):
+def rivals_by_hand(small, annealed, tempered, annealing, tempering, log_z):
     def distance(model, spins):
         counts = np.bincount((spins > 0).sum(axis=1), minlength=model.n + 1)
         return abs(np.cumsum(counts / len(spins) - model.magnetization_pmf())).max()
 
     def reaches(model):
-        found = [distance(model, x) for x in (tempered, tempering.spins)]
+        found = [distance(model, spins) for spins in (tempered, tempering.spins)]
         return below("distance, tempering", found, np.sqrt(np.log(4e4) / 2000))
 
     yield reaches(small)
-    found = [distance(small, x) for x in (annealed, annealing.spins)]
-    yield below("distance, annealing", found, 0.13)
-    found = [30 * np.log(2) + log_ratio, annealing.log_partition[-1]]
-    yield close("log Z", found, small.log_partition(), atol=0.4)
-    costs = [annealing.cost / 1000, tempering.cost / 1000]
-    yield close("passes for each configuration", costs, [8 * 20, 8 * 150])
-    yield rejects("the law at β = 2", reaches(small.at(2)))
+    found = [distance(small, spins) for spins in (annealed, annealing.spins)]
+    yield below("distance, annealing", found, 0.05)
+    found = [log_z, annealing.log_partition[-1], tempering.log_partition[-1]]
+    yield close("log Z", found, small.log_partition(), atol=0.12)
+    yield rejects("the distribution at β = 2", reaches(small.at(2)))
 
 
-def silent_failure(large, blind, copied, swapped, raised, ordered_share, exact_share):
+def silent_failure(large, cooled, ordered_share, exact_share):
+    runs = cooled.values()
+    found = np.array([run.log_partition[-1] for run in runs])
+    errors = np.array([run.log_partition_error[-1] for run in runs])
+
     def measures(expected):
-        found = [x.log_partition[-1] for x in (blind, copied)]
-        errors = np.array([x.log_partition_error[-1] for x in (blind, copied)])
         return close("log Z", found, expected, atol=6 * errors + 0.01)
 
-    rest = large.magnetization_pmf()[large.magnetizations() < 0.5].sum()
-    found = [ordered_share(x.spins) for x in (blind, copied, swapped)]
-    yield below("share in the ordered state", found, 0.01)
+    disordered = large.magnetization_pmf()[large.magnetizations() < 0.5].sum()
+    yield below(
+        "share in the ordered state", [ordered_share(run.spins) for run in runs], 0.01
+    )
     yield above("exact share", exact_share(large), 0.99)
-    yield close("warnings", len(raised), 0)
-    yield measures(large.log_partition() + np.log(rest))
-    yield above("log Z missed", large.log_partition() - blind.log_partition[-1], 25)
+    yield close("warnings", [len(run.problems) for run in runs], 0)
+    yield measures(large.log_partition() + np.log(disordered))
+    yield above("log Z missed", large.log_partition() - found, 25)
     yield rejects(
         "that the error bars cover the truth", measures(large.log_partition())
     )
 
 
-def second_run(large, second, together):
-    def right(found):
-        exact = [large.at(beta).log_partition() for beta in second.betas]
-        return close("log Z", found, exact, atol=0.25)
+def flat_by_hand(small, log_counts, flat_log_z):
+    def counts(found):
+        exact = np.log(small.at(0).magnetization_pmf()) + small.n * np.log(2)
+        return close("log of the number of configurations", found, exact, atol=1)
 
-    yield right(together)
-    yield rejects("that the ordered run alone is right", right(second.log_partition))
-
-
-def both_states(mended, sides, exact_share):
-    def ends_at(expected):
-        return close("final shares", mended[:, -1], expected, atol=0.13)
-
-    yield ends_at([exact_share(model) for model in sides])
-    yield rejects("that the shares stay as they were taught", ends_at(0.5))
+    yield counts(log_counts)
+    yield close("log Z", flat_log_z, small.log_partition(), atol=0.7)
+    yield rejects("an entropy that is 10% too small", counts(0.9 * log_counts))
 
 
-def _costs(results, case, method):
-    """At each size. A miss counts as the largest budget."""
-    return np.array([min(results[case, n, method].cost, 200) for n in (50, 100, 200)])
+def flat_cures(large, flat, learned, ordered_share):
+    def right(run):
+        exact = [large.at(beta).log_partition() for beta in run.betas]
+        return close("log Z at each β", run.log_partition, exact, atol=0.6)
+
+    yield right(flat)
+    yield below("error bar", flat.log_partition_error, 0.25)
+    yield above("share in the ordered state", ordered_share(flat.spins), 0.99)
+    yield close("warnings", len(flat.problems), 0)
+    yield rejects("that Global Annealing is as good", right(learned))
 
 
-def contest_mirror(results):
-    def dearer(case, factor=1):
-        best = np.minimum(*(_costs(results, case, x) for x in (PLAIN, COPYING)))
-        ratio = np.exp(np.log(factor * _costs(results, case, NETWORK) / best).mean())
-        return above(f"network's cost over the best annealer's, {case[0]}", ratio, 1)
+def _error(result, name):
+    """At the largest budget, as a geometric mean over the magnets."""
+    return np.exp(np.log(result.errors[name][-1]).mean())
 
-    yield dearer(("Curie-Weiss", False))
-    yield dearer(("field", True))
-    blind = _costs(results, ("field", False), PLAIN)[-1]
-    network = _costs(results, ("field", False), NETWORK)[-1]
-    yield rejects(
-        "that plain annealing wins in a field without the flip too",
-        above("network's cost over its cost", network / blind, 1),
-    )
+
+def _over_network(result, name, network=NETWORK):
+    return result.advantage(network, name, "passes").value
 
 
 def contest_field(results):
-    def over_network(method):
-        case = "field", False
-        return _costs(results, case, method) / _costs(results, case, NETWORK)
+    result = results["field"]
 
-    def far_dearer(method):
-        return above(f"{method} over the network", over_network(method)[1:], 4)
+    def as_good(*names):
+        ratios = [
+            _over_network(result, x, network) for x in names for network in NETWORKS
+        ]
+        return below(f"error of {' and '.join(names)} over the networks'", ratios, 1.15)
 
-    yield far_dearer(PLAIN)
-    yield far_dearer(TEMPERING)
-    typical = np.median(over_network(COPYING))
-    yield below(f"{COPYING} over the network, median over sizes", typical, 1.5)
-    yield rejects("that population annealing is as far behind", far_dearer(COPYING))
-
-
-def contest_blind(results, accuracy):
-    def all_miss(n):
-        methods = PLAIN, COPYING, TEMPERING, NETWORK
-        gaps = [results[case, n, x].gap for x in methods]
-        return above(f"distance left, N = {n}", gaps, accuracy)
-
-    case = "p = 3", False
-    others = [_costs(results, case, x)[0] for x in (PLAIN, TEMPERING, NETWORK)]
-    yield below(f"cost of {COPYING}, N = 50", _costs(results, case, COPYING)[0], others)
-    yield all_miss(200)
-    yield rejects("that they fail at any size", all_miss(50))
+    ladder = _over_network(result, "long ladder")
+    yield below(
+        "every entrant's error", [_error(result, name) for name in result.errors], 0.15
+    )
+    yield above("error of the long ladder over the network's", ladder, 1)
+    yield below("error of the long ladder over the network's", ladder, 2.5)
+    yield as_good(MIXTURE, "sweeps + flip")
+    yield rejects("that the flat histogram is as good", as_good(FLAT))
 
 
-def contest_told(results, accuracy):
-    def succeeds(told):
-        gap = results[("p = 3", told), 200, NETWORK].gap
-        return below("the network's distance", gap, accuracy)
+def contest_cooling(results):
+    def fail(problem):
+        errors = [_error(results[problem], name) for name in COOLING]
+        return above("error of the methods that cool", errors, 0.3)
 
-    case = "p = 3", True
-    gaps = [results[case, 200, x].gap for x in (PLAIN, COPYING, TEMPERING)]
-    ratio = _costs(results, case, "from both ends") / _costs(results, case, NETWORK)
-    yield succeeds(True)
-    yield above("distance left by the three others", gaps, accuracy)
-    yield below("cost from both ends over the network's", ratio[-1], 0.5)
-    yield rejects("that the network need not be told", succeeds(False))
+    yield fail("first order")
+    yield rejects("that they fail in a field too", fail("field"))
 
 
-def contest_settings(results, grids, network_axes):
-    def inside(ends):
-        shares = []
-        for (_, n, method), result in results.items():
-            if n == 200 and result.cost < np.inf:
-                ladder, *rest = result.setting
-                sizes = [ladder[1], *rest] if method == NETWORK else result.setting[-1:]
-                shares.append(max(np.divide(sizes, ends[method])))
-        return below("setting over the end of its grid", shares, 1)
+def contest_first_order(results):
+    result = results["first order"]
 
-    ends = {method: grid[-1][-1] for method, grid in grids.items()}
-    ends[NETWORK] = [network_axes[0][-1][1], *(axis[-1] for axis in network_axes[1:])]
-    yield inside(ends)
-    yield rejects("that two temperatures are grid enough", inside(ends | {COPYING: 2}))
-
-
-def contest_loop(global_annealing, make_ladder, in_field, coins, distance):
-    def reaches(law):
-        return below("distance", distance(law, spins), np.sqrt(np.log(2e4) / 2000))
-
-    model = in_field(100)
-    run = global_annealing(make_ladder(model, 7 / 8, 2), coins(100), 8, 16, 1)
-    spins = next(x for spent, x in run if spent >= 100)
-    weaker = cw.PSpin(100, model.beta, p=2, field=model.field / 2)
-    yield reaches(model)
-    yield rejects("the law in half the field", reaches(weaker))
-
-
-def contest_large(duel, accuracy):
-    def succeeds(passes, share):
-        found = np.quantile(duel[COPYING, passes], share)
+    def succeed(*names):
         return below(
-            f"{share:.0%} quantile of the rival's, {passes} passes", found, accuracy
+            f"error of {', '.join(names)}", [_error(result, x) for x in names], 0.2
         )
 
-    yield below("the network's mean distance", np.mean(duel[NETWORK, 28]), accuracy)
-    yield succeeds(28, 0.25)
-    yield succeeds(56, 0.5)
-    yield rejects("that 10 passes are enough for the rival", succeeds(10, 0.5))
-
-
-def contest_free_training(free, results):
-    def level(case):
-        ratio = np.log2(free.cost / _costs(results, case, PLAIN)[-1])
-        return close("log₂ of the cost over plain annealing's", ratio, 0, atol=1)
-
-    yield level(("Curie-Weiss", False))
-    yield rejects(
-        "the same against plain annealing in the field", level(("field", False))
+    yield succeed(FLAT, NETWORK, MIXTURE)
+    yield below(
+        "error of the mixture over the network's", _over_network(result, MIXTURE), 0.5
     )
+    yield rejects("that the network succeeds by cooling", succeed("Global Annealing"))

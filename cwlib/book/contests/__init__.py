@@ -5,7 +5,9 @@ library. ``settings.yml`` gives its settings on each problem, and under ``passes
 goes with them. `make tune` finds them again on the pilot instances.
 """
 
-from . import glasses
+from . import glasses, states
 from .problem import Problem
 
-PROBLEMS: dict[str, Problem] = {problem.name: problem for problem in glasses.PROBLEMS}
+PROBLEMS: dict[str, Problem] = {
+    problem.name: problem for problem in (*states.PROBLEMS, *glasses.PROBLEMS)
+}
