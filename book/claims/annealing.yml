@@ -23,8 +23,8 @@ claims:
       Rounding for the weights; the point at which the library's fit stops for the probability.
   run-equilibrium:
     statement: >-
-      A whole run on 200 spins, with a network that learns from the population alone, stays at
-      equilibrium through the transition.
+      A whole run on 200 spins, with four mixed moves at each spacing of $b = 0.5$ and a network
+      that learns from the population alone, stays at equilibrium through the transition.
     tolerance_reason: >-
       The Dvoretzky-Kiefer-Wolfowitz bound, which exact samples break in one run out of 10 000.
   run-free-energy:
@@ -35,13 +35,14 @@ claims:
   contest-quick:
     statement: >-
       For 200 spins, 64 passes and one Newton step at each temperature, sweeps change the final
-      distance by less than 0.04 at a spacing of $b = 0.5$, and are needed at $b = 4$.
+      distance by less than 0.04 at a spacing of $b = 0.5$. At $b = 4$ they bring it from above 0.5
+      to below 0.1.
     tolerance_reason: >-
       Four standard errors of a difference between two means of six runs; 0.1 is four times the
       distance of an exact sample.
   contest-best:
     statement: >-
-      For 200 spins cooled into either state, with each kind of move tuned on the chapter's grid,
+      For 200 spins cooled into either state, with the best plan tried for each kind of move,
       local moves beat mixed ones at 8 and 12 passes, and are within 0.04 of them at 24. Mixed
       moves beat global ones from 8 to 24 passes.
     note: >-
@@ -52,16 +53,16 @@ claims:
       runs.
   contest-tuning:
     statement: >-
-      At 24 passes, a quench beats gradual cooling for local moves. It does for global moves too,
-      provided that the network is retrained on the way.
+      For 200 spins and 24 passes, local moves do better in a quench than over 8 temperatures.
+      Global moves do better in a quench than over 2, 4 or 8, if the network is retrained during it.
     tolerance_reason: >-
       These are single runs of the pilot, which scatter by a few hundredths, so a lead must exceed
       0.1.
   one-state:
     statement: >-
       From a start in one state of 200 spins, 16 sweeps at the same temperature do not restore the
-      balance. The network, and reheating followed by sweeps that are too cold, both come within
-      0.1 of equilibrium in 8 passes, and within 0.07 in 16.
+      balance. The network comes within 0.1 of equilibrium in 8 passes, and within 0.07 in 16. So
+      does reheating, if the cooling that follows starts with one or two very cold sweeps.
     tolerance_reason: >-
       An exact sample's distance is about 0.025, and the pilot may pick a plan a few hundredths
       worse than the best. A population wholly in one state is at 0.5.

@@ -10,20 +10,22 @@ settings:
 claims:
   collapse-drifts:
     statement: >-
-      With optimal weights and either state as the target, the spacing $b$ from which a sweep pays
-      rises over our four sizes from 100 to 10 000. At $b = 2$ a sweep stops paying between 20 000
-      and 50 000 spins.
+      With optimal weights and either state as the target, the smallest spacing $b$ at which a sweep
+      pays rises over our four sizes from 100 to 10 000. At $b = 2$ a sweep stops paying between
+      20 000 and 50 000 spins.
     tolerance_reason: Inequalities between exact numbers.
   gaussian-limit:
     statement: >-
-      The best shallow network's $m N^{1/4}$ takes on a Gaussian's kurtosis, and the variance of the
-      critical Gibbs distribution.
+      Extrapolated from up to 50 000 spins at $\beta = 1$, the best shallow network's $m N^{1/4}$
+      has a Gaussian's kurtosis, and the variance of the Gibbs distribution.
     tolerance_reason: The change in the extrapolation when the largest size is left out.
   ratio-tends-to-two:
     statement: >-
       With optimal weights and at fixed $b$, the time of global moves tends to that of Gaussian
       proposals, and $R$ tends to 2.
-    note: The check covers the time at $b$ = 0.5 and 1, and $R$ at $b$ = 2 as well.
+    note: >-
+      The check extrapolates from up to 50 000 spins: the time at $b$ = 0.5 and 1, and $R$ at
+      $b$ = 2 as well.
     tolerance_reason: >-
       Extrapolating must close three quarters of the gap in $R$. For the time, less than the leading
       correction $c_N \log(N c_N)$ at the largest size.
@@ -35,13 +37,13 @@ claims:
   network-still-wins:
     statement: >-
       With the same training, mixed moves beat sweeps alone to a given state at $b = 2$, for 100,
-      1000 and 10 000 spins, after a few $\sqrt N$ steps.
+      1000 and 10 000 spins. The best training tried lasts $2\sqrt N$ or $4\sqrt N$ steps.
     tolerance_reason: The training times that we try are a factor of 2 apart.
   quick-training:
     statement: >-
       With unlimited data and a rate for each weight, the gain over sweeps alone to a given state at
-      $b = 2$ grows as a power of $N$. Its exponent rises with size, to within 0.1 of $1/2$.
-    note: With a fixed number of samples it does not.
+      $b = 2$ grows with $N$. From 100 to 30 000 spins its exponent rises, to within 0.1 of $1/2$.
+    note: With a fixed number of samples the gain shrinks.
     tolerance_reason: Corrections of order $N^{-1/4}$, as the sweeps' help fades.
   fitting-cost:
     statement: >-
@@ -52,8 +54,8 @@ claims:
   population-grows:
     statement: >-
       On real spins at $\beta = 1$, from 125 to 1000 spins, the population that keeps the acceptance
-      of a fitted shallow MADE at one third grows in proportion to $N$. The acceptance follows from
-      a noise of variance $(N/K)\, m^2/c_N$ in $\log q$.
+      of a fitted shallow MADE at one third grows in proportion to $N$. For 350 and 1000 spins,
+      a noise of variance $(N/K)\, m^2/c_N$ in $\log q$ predicts the mean acceptance to within 0.05.
     note: This is the usual cost of fitting $N$ parameters.
     tolerance_reason: >-
       Set on a pilot run. For each quantity, the shortfall of small systems plus about four standard
