@@ -71,4 +71,5 @@ claims:
       With 1000 weights fitted to 100 samples, real spins take over three times as long as the chain
       in $m$ says, for mixed moves to a given state at $b = 2$. The library warns of it.
     tolerance_reason: >-
-      The threshold is about half of the factor in a pilot run, and several standard errors below it.
+      The threshold is about half of the factor in a pilot run, and several standard errors
+      below it.
