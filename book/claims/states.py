@@ -151,8 +151,8 @@ def contest_field(results):
 
 def contest_cooling(results):
     def fail(problem):
-        errors = [_error(results[problem], name) for name in COOLING]
-        return above("error of the methods that cool", errors, 0.3)
+        errors = [np.median(results[problem].errors[name][-1]) for name in COOLING]
+        return above("median error of the methods that cool", errors, 0.3)
 
     yield fail("first order")
     yield rejects("that they fail in a field too", fail("field"))

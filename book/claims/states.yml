@@ -41,7 +41,7 @@ claims:
     statement: >-
       The flat histogram of this page counts the configurations of 30 spins at each energy, and so
       gives $\log Z$.
-    tolerance_reason: About five times the spread between runs.
+    tolerance_reason: A count rests on some tens of round trips, and is good to about 0.2 in its logarithm.
   flat-cures:
     statement: >-
       Told nothing about the states, a flat histogram finds the ordered state of those 500 spins in
@@ -56,17 +56,17 @@ claims:
     note: >-
       The error is the total variation distance of the histogram of $m$. All entrants were tuned for
       equal seconds on other magnets. Seconds are shown, but not checked.
-    tolerance_reason: Each bound is about four or more standard errors from the usual value.
+    tolerance_reason: Each bound is three or more standard errors from the usual value.
   contest-cooling:
     statement: >-
       For 200 spins at $p = 3$ where both states matter, a long ladder, population annealing and
-      Global Annealing keep an error above 0.3 on a budget of 24 000 passes.
+      Global Annealing keep a median error above 0.3 on a budget of 24 000 passes.
     note: Sweeps need about $10^5$ passes to cross once. None of the three goes below the target temperature.
-    tolerance_reason: The error is the missing state's share, whose geometric mean is over 0.4 here.
+    tolerance_reason: The error is the missing state's share, whose median is over 0.4. A lucky crossing hardly moves that.
   contest-first-order:
     statement: >-
       There the flat histogram, and a quench followed by either a network or a mixture of
       independent spins, get below 0.2. For equal passes, with settings tuned for equal seconds, the
       mixture has less than half of the network's error.
     note: Longer chains bring the network closer, as the chapter's second exercise shows.
-    tolerance_reason: Each bound is about four or more standard errors from the usual value.
+    tolerance_reason: Each bound is three or more standard errors from the usual value.
