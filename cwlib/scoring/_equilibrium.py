@@ -95,6 +95,10 @@ def unbalanced_flips(model: Model, samples: Samples, chance: float) -> str | Non
     largest_term = max(1, np.ptp(imbalance)) * time * samples.largest_weight
     if abs(average.mean) <= bernstein_limit(time * variance_of_mean, largest_term, chance / 2):
         return None
+    # A wrong temperature shows at most sites. A few out of balance may only be stuck: in a cold
+    # glass, a cluster move hardly ever flips a frustrated spin on its own.
+    if np.median(by_site[sites]) * site_count / average.mean < 0.5:
+        return None
     side = "colder" if average.mean > 0 else "warmer"
     return (
         f"single spins follow their neighbours as if they were {side} than β = {model.beta:g}, "

@@ -34,6 +34,13 @@ def test_right_samplers_are_not_accused_and_wrong_ones_are(kind):
     assert too_cold == "wrong law" or (too_cold == "cannot tell" and "1.2 β" in kind)
 
 
+def test_a_wolff_chain_that_cannot_flip_a_frustrated_spin_is_not_accused():
+    glass = calibrate.models()["Gaussian glass"].at(4)
+    rng = np.random.default_rng(0)
+    trials = calibrate.wolff(glass, 2000, 12, rng)
+    assert set(calibrate.verdicts(glass, trials, 5000, rng)) == {"cannot tell"}
+
+
 def test_the_calibration_fails_a_bench_that_accuses_one_time_in_a_hundred():
     assert calibrate.accuses_too_often(Counter({"pass": 970, "wrong law": 10}))
     assert not calibrate.accuses_too_often(Counter({"pass": 979, "wrong law": 1}))
