@@ -31,7 +31,7 @@ def report(problem: Problem, instances: int, runs: int, seed: int) -> None:
     models = [problem.instance(number, False) for number in range(instances)]
     entrants = {name: problem.entrants()[name] for name in (network, rival)}
     budgets = problem.budgets([1]) | {rival: problem.budgets([1, *LONGER])[rival]}
-    longer = cw.contest(models, entrants, budgets, problem.measure, runs=runs, rng=seed + 1)
+    longer = cw.contest(models, entrants, budgets, problem.measure, runs=1, rng=seed + 1)
     print(f"\n{longer}\n\nSeconds of {rival} over those of {network}, to one error: ", end="")
     print(longer.speedup(network, rival), flush=True)
 

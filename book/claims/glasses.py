@@ -7,111 +7,101 @@ import numpy as np
 from cwlib.book import above, below, close, rejects
 
 
-def chessboard_bug(even, odd):
+def _error(result, name):
+    """At the full budget, as a geometric mean over the instances."""
+    return np.exp(np.log(result.errors[name][-1]).mean())
+
+
+def glass_contest(result, problem, sparse, cluster):
+    def leads(name, rival):
+        ratio = _error(result, rival) / _error(result, name)
+        return above(f"error of {rival} over that of {name}", ratio, 1)
+
+    def works(name):
+        return below(f"error of {name}", _error(result, name), 0.02)
+
+    for rival in problem.classical:
+        yield leads(sparse, rival)
+    yield works(cluster)
+    for name, passes in problem.budgets([1]).items():
+        if (
+            name != "Global Annealing, dense"
+        ):  # the cost of its fits is known only afterwards
+            yield close(
+                f"passes of {name}",
+                result.passes[name][-1].mean(),
+                passes[0],
+                rtol=0.05,
+            )
+    yield rejects("that any network leads", leads("Global Annealing, dense", cluster))
+    yield rejects("that any classical method would do", works("population annealing"))
+
+
+def houdayer_helps(result, cluster):
+    gain = result.advantage(cluster, "tempering", "passes").value
+    name = "error without the move over that with it"
+    yield above(name, gain, 2)
+    yield rejects("that the move only adds cost", below(name, gain, 1))
+
+
+def dense_loses(result, sparse, cluster):
+    def loses(name):
+        ratio = _error(result, name) / _error(result, cluster)
+        return above(f"error of {name} over that of {cluster}", ratio, 3)
+
+    yield loses("Global Annealing, dense")
+    yield rejects("that the sparse network loses too", loses(sparse))
+
+
+def cubic_bar(others, sparse, cluster):
+    def leads(name, rival):
+        ratio = others["cubic bar"].advantage(name, rival, "passes").value
+        return above(f"error of {rival} over that of {name}", ratio, 1)
+
+    yield leads(sparse, "tempering")
+    yield leads(sparse, cluster)
+    yield rejects("that Houdayer's move leads here", leads(cluster, sparse))
+
+
+def few_inputs(counts, acceptance):
+    by_count = dict(zip(counts, acceptance, strict=True))
+
+    def enough(count):
+        return above(f"acceptance with {count} inputs", by_count[count], 0.5)
+
+    yield enough(8)
+    yield below("gain from 12 inputs", by_count[12] - by_count[8], 0.1)
+    yield rejects("that the two neighbours are enough", enough(2))
+
+
+def variational_collapse(misses, error_bars):
+    def falls_short(way):
+        return above(f"mean shortfall of log Z, {way}", -np.mean(misses[way]), 0.3)
+
+    cold = "cold throughout"
+    z_scores = -np.divide(misses[cold], error_bars[cold])
+    yield falls_short(cold)
+    yield above("largest shortfall, in error bars", z_scores.max(), 10)
+    yield rejects(
+        "that any variational training fails so", falls_short("while cooling")
+    )
+
+
+def annealing_mends(misses):
+    def accurate(way, average):
+        return below(f"error of log Z, {way}", average(np.abs(misses[way])), 0.1)
+
+    yield accurate("while cooling", np.median)
+    yield rejects("that it does as well cold", accurate("cold throughout", np.mean))
+
+
+def chessboard_bug(even, odd, energy, worst_pair):
     def passes(score, side):
         return close(f"problems at side {side}", len(score.problems), 0)
 
-    energy, *_, pair = odd.findings
-    one, other = (divmod(int(site), 9) for site in re.findall(r"\d+", pair.name))
+    one, other = (divmod(int(site), 9) for site in re.findall(r"\d+", worst_pair.name))
     apart = sorted(abs(np.subtract(one, other)))
     yield passes(even, 8)
     yield close("rows and columns between the worst pair at side 9", apart, [0, 8])
     yield close("energy at side 9", energy.samples.value, energy.exact.value, rtol=0.03)
     yield rejects("that the same code is right at side 9", passes(odd, 9))
-
-
-def _pooled(marks, ways, name):
-    return np.concatenate([marks[way][name] for way in ways])
-
-
-def variational_collapse(marks, ways):
-    lost, miss, bar = (
-        _pooled(marks, ways[:2], x) for x in ("lost", "miss", "error bar")
-    )
-    name, bars = "largest shortfall of log Z, in error bars", np.max(-miss / bar)
-    symmetric = "most weight lost with the symmetry", marks[ways[1]]["lost"].max()
-    yield above("mean weight lost", lost.mean(), 0.25)
-    yield above(*symmetric, 0.1)
-    yield above(name, bars, 5)
-    yield rejects("that symmetry keeps every state", below(*symmetric, 0.1))
-    yield rejects("that the error bars cover the truth", close(name, bars, 0, atol=5))
-
-
-def annealing_mends(marks, ways, passes):
-    def keeps(*chosen):
-        lost = np.median(_pooled(marks, chosen, "lost"))
-        return below(f"median weight lost, {' and '.join(chosen)}", lost, 0.05)
-
-    yield close(
-        "passes of Global Annealing", passes[ways[3]], passes[ways[2]], rtol=0.05
-    )
-    for way in ways[2:]:
-        yield keeps(way)
-        error = np.median(abs(marks[way]["miss"]))
-        yield below(f"median error of log Z, {way}", error, 0.1)
-    yield rejects("that the same training does as well unannealed", keeps(*ways[:2]))
-
-
-def glass_tuning(shifts):
-    gains = np.array(list(shifts.values())).mean(axis=-1)
-
-    def tuned(gain):
-        return below("mean log of the gain from a change", gain, np.log(1.5))
-
-    yield tuned(gains.mean())
-    owners = np.array([name for name, _ in shifts])
-    regrets = [
-        gains[owners == x].mean() - gains[owners == x].min() for x in np.unique(owners)
-    ]
-    yield rejects(
-        "that each method's worst neighbour is tuned too", tuned(np.mean(regrets))
-    )
-
-
-def _ratio(worths, one, other, side=None):
-    """A name and a value for the geometric mean of a ratio, at one side or at both."""
-    logs = np.log(worths[one] / worths[other])
-    name = f"worth of ({one}) over ({other})" + (f", side {side}" if side else "")
-    return name, np.exp((logs[[8, 12].index(side)] if side else logs).mean())
-
-
-def glass_contest(
-    worths, spent, methods, budget, plain, population, refined, tempering, mixed
-):
-    def lead(side):
-        ratios = [_ratio(worths, mixed, x, side)[1] for x in (refined, tempering)]
-        return f"lead over the two best rivals, side {side}", np.sqrt(np.prod(ratios))
-
-    costs = [spent[name].mean() for name in methods]
-    yield close("mean passes of each method", costs, budget, rtol=0.06)
-    for rival in (population, refined, tempering):
-        yield above(*_ratio(worths, mixed, rival, 12), 1)
-        yield above(*_ratio(worths, rival, plain), 3)
-    yield below(*lead(8), 5)
-    yield rejects("a tie at side 12", below(*lead(12), 1.5))
-
-
-def glass_sweeps(worths, population, bare, pure, mixed):
-    def suffices(entry):
-        return below(*_ratio(worths, mixed, entry, 12), 20)
-
-    yield below(*_ratio(worths, bare, population, 12), 1)
-    yield suffices(pure)
-    yield below(*_ratio(worths, mixed, pure, 8), 3)
-    yield rejects("that no sweeps at all would do nearly as well", suffices(bare))
-
-
-def glass_seconds(worths, mixed, rich, population):
-    gain = _ratio(worths, rich, population)
-    yield below(*_ratio(worths, mixed, rich), 4)
-    yield above(*gain, 1.5)
-    yield rejects(
-        "that more passes do not help population annealing", below(*gain, 1.5)
-    )
-
-
-def glass_free_energy(misses, mixed):
-    name = "median error of log Z"
-    yield below(f"{name}, Global Annealing", np.median(abs(misses[mixed])), 0.2)
-    off = np.median(abs(misses[mixed] - np.log(2)))
-    yield rejects("a log Z that lacks the mirror images", below(name, off, 0.2))

@@ -1,57 +1,43 @@
-settings: {beta: 3.0, runs: 4, budget: 60000, pilots: [2, 1], instances: 6}
+settings: {instances: 4, trainings: 5}
 claims:
+  glass-contest:
+    statement: >-
+      On four open Gaussian glasses of side 16 at $\beta = 3$, at the budgets in the table of settings, Global Annealing with
+      the sparse network has a smaller error in the correlations than each of the four classical entrants. Tempering with
+      Houdayer's move is a working rival there, with an error below 0.02.
+    note: >-
+      The budgets are counts of passes, training included, that took equal CPU time when the entrants were tuned. The page
+      measures the seconds again, and they are not checked. Errors are geometric means over the instances.
+    tolerance_reason: Each bound lies at least 3 standard deviations, over seeds, from the usual value.
+  houdayer-helps:
+    statement: In that contest, Houdayer's move more than halves the error of tempering for equal passes.
+    note: The move counts as a pass for each configuration.
+    tolerance_reason: The bound lies at least 3 standard deviations, over seeds, from the usual value.
+  dense-loses:
+    statement: >-
+      In that contest, Global Annealing with the dense network has over three times the error of tempering with Houdayer's
+      move.
+    tolerance_reason: The bound lies at least 3 standard deviations, over seeds, from the usual value.
+  cubic-bar:
+    statement: >-
+      On four Gaussian glasses of 4 × 4 × 9 spins at $\beta = 2$, Global Annealing with the sparse network has a smaller error
+      than tempering, with or without Houdayer's move, for equal passes.
+    tolerance_reason: The bound lies at least 3 standard deviations, over seeds, from the usual value.
+  few-inputs:
+    statement: >-
+      On one open glass of side 12 at $\beta = 3$, a sparse network with 8 inputs for each spin, fitted to 3000 exact draws, has
+      over half of its global moves accepted. 12 inputs add less than 0.1 to that.
+    tolerance_reason: The standard error of an acceptance is 0.01.
+  variational-collapse:
+    statement: >-
+      On five glasses of side 6 at $\beta = 3$, a symmetric one-layer network trained variationally at that temperature gives a
+      $\log Z$ that is on average too low by over 0.3, and at worst by over 10 error bars.
+    tolerance_reason: The bounds allow for a few runs that find the main state, as an occasional one does.
+  annealing-mends:
+    statement: On the same glasses, as many steps made while cooling bring the median error of $\log Z$ below 0.1.
+    tolerance_reason: The median error bar is about 0.01.
   chessboard-bug:
     statement: >-
       Chessboard updates of the ferromagnet at $\beta = 0.4$ pass `score_samples` on a torus of side 8. On side 9 they fail,
       on a pair of neighbours across the seam, though their mean energy is right to 3%.
     tolerance_reason: The test's own rate of false alarms. The energy's bound is over 4 standard errors away.
-  variational-collapse:
-    statement: >-
-      On Edwards-Anderson glasses of side 6 at $\beta = 3$, a one-layer network trained variationally for 120 steps at that
-      temperature loses on average over a quarter of the Gibbs weight, and the flip symmetry does not prevent losses. Its
-      $\log Z$ can be too low by many error bars.
-    tolerance_reason: The bounds allow for several runs that find the main state, as an occasional one does.
-  annealing-mends:
-    statement: >-
-      On the same glasses and at the same cost to 5%, both variational training with an annealed $\beta$ and Global
-      Annealing typically lose under 5% of the weight, and get $\log Z$ to 0.1.
-    tolerance_reason: Medians over the runs.
-  glass-tuning:
-    statement: >-
-      On the pilot glasses, halving or doubling one setting of a contestant multiplies its worth by less than 1.5, on average
-      over all such changes.
-    note: >-
-      The search for the settings is not on the page. This check uses three instances, and does not show that any one setting
-      is the best. The ten sweeps of the start and the two quasi-Newton steps of each fit are not varied.
-    tolerance_reason: The bound lies over 4 standard errors above the usual mean.
-  glass-contest:
-    statement: >-
-      On six open Edwards-Anderson glasses of side 12 at $\beta = 3$, with 60 000 passes each, training included, Global Annealing
-      with sweeps estimates the pair correlations better than parallel tempering and both forms of population annealing do.
-      On six of side 8, its lead over tempering and refined population annealing, if any, is below a factor of 5 in mean square
-      error. Over both sizes, each of the three rivals beats plain annealing by over 3.
-    note: >-
-      The factors are geometric means over instances, and at side 8 over the two rivals too. The seed changes the runs, not the
-      instances. A pass of the network takes longer than a sweep.
-    tolerance_reason: >-
-      Each bound lies about 4 standard errors or more from the usual ratio. The cost of a fit is known only afterwards, so the
-      passes may differ by 6%.
-  glass-sweeps:
-    statement: >-
-      In that contest, at side 12, Global Annealing with no local moves at all has over 20 times the mean square error, and
-      loses to population annealing. Ten sweeps at the start mend most of that. At side 8, a sweep after each global
-      move lowers the error further by less than a factor of 3, if at all.
-    note: >-
-      The factors are geometric means over instances. The authors' follow-up finds local moves essential in
-      optimization, which we do not test.
-    tolerance_reason: Each bound lies over 4 standard errors from the usual ratio.
-  glass-seconds:
-    statement: >-
-      In that contest, six times the passes bring the mean square error of population annealing below 4 times that of Global
-      Annealing, as a geometric mean over both sizes.
-    note: The page measures the seconds of both. They depend on the machine, and are not checked.
-    tolerance_reason: Each bound lies about 4 standard errors or more from the usual ratio.
-  glass-free-energy:
-    statement: >-
-      In that contest, the median error of $\log Z$ is below 0.2 for Global Annealing with sweeps.
-    tolerance_reason: Medians over the instances of both sizes.

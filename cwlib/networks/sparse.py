@@ -139,7 +139,8 @@ def nearest_earlier(couplings: csr_array, most: int) -> list[list[int]]:
         found: list[int] = []
         seen = {site}
         queue = deque([site])
-        while queue and len(found) < min(most, site) and len(seen) - len(found) < longest_walk:
+        wanted = min(most, site)
+        while queue and len(found) < wanted and len(seen) - len(found) < longest_walk:
             for other in neighbours[queue.popleft()]:
                 if other not in seen:
                     seen.add(other)

@@ -1,6 +1,6 @@
 """Gaussian spin glasses, and the entrants that estimate their correlations.
 
-Every entrant may average over time at the final temperature, as a specialist would.
+Every entrant may go on sampling at the final temperature and keep it all, as a specialist would.
 """
 
 from collections.abc import Callable
@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 from scipy.sparse import diags_array, eye_array, kron, triu
+from scipy.special import softmax
 
 import cwlib as cw
 
@@ -97,8 +98,17 @@ def population_annealing(
         progress=False,
         rng=rng,
     )
-    spins, cost = _go_on(model, rng.permutation(run.spins), final_sweeps, move, rng)
-    return spins, start.cost + run.cost + cost
+    final = cw.markov_chains(
+        model,
+        sweeps=final_sweeps,
+        move=move,
+        keep=True,
+        initial=rng.permutation(run.spins),
+        progress=False,
+        rng=rng,
+    )
+    assert final.kept is not None
+    return final.kept.reshape(-1, model.n), start.cost + run.cost + final.cost
 
 
 def global_annealing(
@@ -128,21 +138,22 @@ def _learn(
     *,
     warm_up: int,
     moves: int,
-    final_moves: int,
+    draws: int,
     steps: int,
     inputs: int = 0,
     ridge: float = 0,
 ) -> Entry:
-    """Sweeps, mixed moves and training at each of `betas`, then moves whose results are all kept.
+    """Sweeps, mixed moves and training at each of `betas`, and then importance sampling.
 
-    The network is sparse if it has `inputs`, and else dense.
+    That takes `draws` fresh draws for each row of the population. The network is sparse if it has
+    `inputs`, and else dense.
     """
     network: cw.Network
     if inputs:
         network = cw.SparseNetwork(model, min(inputs, 64), steps, ridge)
     else:
         network = cw.DenseNetwork(model.n, steps)
-    each = warm_up + steps + len(betas) * (2 * moves + steps + 1) + 2 * final_moves
+    each = warm_up + steps + len(betas) * (2 * moves + steps + 1) + draws
     start = _warm_up(model.at(betas[0]), budget / each, warm_up, rng)
     run = cw.global_annealing(
         model,
@@ -154,12 +165,10 @@ def _learn(
         progress=False,
         rng=rng,
     )
-
-    def global_move(model: cw.Ising, spins: Spins, rng: Generator) -> Spins:
-        return cw.global_move(model, spins, network, rng)[0]
-
-    spins, cost = _go_on(model, run.spins, final_moves, global_move, rng)
-    return spins, start.cost + run.cost + cost
+    fresh = network.sample(draws * len(run.spins), rng)
+    chances = softmax(-model.beta * model.energy(fresh) - network.log_prob(fresh))
+    copies = np.floor(len(fresh) * chances + rng.random(len(fresh))).astype(int)
+    return np.repeat(fresh, copies, axis=0), start.cost + run.cost + len(fresh)
 
 
 def _schedule(first_beta: float, model: cw.Ising, count: int) -> Floats:
@@ -175,16 +184,6 @@ def _houdayer(clusters: int) -> Callable[..., Spins] | None:
 def _warm_up(model: cw.Ising, size: float, sweeps: int, rng: Generator) -> cw.Run:
     population = max(round(size), 2)
     return cw.markov_chains(model, population=population, sweeps=sweeps, progress=False, rng=rng)
-
-
-def _go_on(
-    model: cw.Ising, spins: Spins, sweeps: int, move: Callable[..., Spins] | None, rng: Generator
-) -> Entry:
-    run = cw.markov_chains(
-        model, sweeps=sweeps, move=move, keep=True, initial=spins, progress=False, rng=rng
-    )
-    assert run.kept is not None
-    return run.kept.reshape(-1, model.n), run.cost
 
 
 ENTRANTS: dict[str, Callable[..., Entry]] = {
