@@ -7,38 +7,49 @@ import numpy as np
 from cwlib.book import above, below, close, rejects
 
 
-def _error(result, name):
-    """At the full budget, as a geometric mean over the instances."""
-    return np.exp(np.log(result.errors[name][-1]).mean())
+COLD = "sparse network, no cooling"
+
+
+def _error(result, *names, budget=-1):
+    """A geometric mean over the instances and these entrants, by default at the full budget."""
+    return np.exp(np.log([result.errors[name][budget] for name in names]).mean())
 
 
 def glass_contest(result, problem, sparse, cluster):
-    def leads(name, rival):
-        ratio = _error(result, rival) / _error(result, name)
-        return above(f"error of {rival} over that of {name}", ratio, 1)
+    def leads(rival, *names):
+        ratio = _error(result, rival) / _error(result, *names)
+        return above(f"error of {rival} over that of the network", ratio, 1)
 
-    def works(name):
-        return below(f"error of {name}", _error(result, name), 0.02)
+    def works(name, budget):
+        return below(f"error of {name}", _error(result, name, budget=budget), 0.01)
 
     for rival in problem.classical:
-        yield leads(sparse, rival)
-    yield works(cluster)
-    for name, passes in problem.budgets([1]).items():
-        if (
-            name != "Global Annealing, dense"
-        ):  # the cost of its fits is known only afterwards
-            yield close(
-                f"passes of {name}",
-                result.passes[name][-1].mean(),
-                passes[0],
-                rtol=0.05,
-            )
-    yield rejects("that any network leads", leads("Global Annealing, dense", cluster))
-    yield rejects("that any classical method would do", works("population annealing"))
+        yield leads(rival, sparse, COLD)
+    yield works(cluster, -1)
+    budgets = problem.budgets([1])
+    for name in *problem.classical, sparse, COLD:
+        spent = result.passes[name][-1].mean()
+        yield close(f"passes of {name}", spent, budgets[name][0], rtol=0.05)
+    yield rejects("that any network leads", leads(cluster, "Global Annealing, dense"))
+    yield rejects("that a crippled rival would pass", works("tempering", 0))
 
 
-def houdayer_helps(result, cluster):
-    gain = result.advantage(cluster, "tempering", "passes").value
+def small_budget(result, sparse, cluster):
+    def loses(budget):
+        ours = _error(result, sparse, COLD, budget=budget)
+        ratio = ours / _error(result, cluster, budget=budget)
+        return above(f"error of the network over that of {cluster}", ratio, 1.5)
+
+    yield loses(0)
+    yield rejects("that it loses at the full budget too", loses(-1))
+
+
+def houdayer_helps(result):
+    gains = [
+        result.advantage(f"{name} + Houdayer", name, "passes").value
+        for name in ("tempering", "population annealing")
+    ]
+    gain = np.sqrt(np.prod(gains))
     name = "error without the move over that with it"
     yield above(name, gain, 2)
     yield rejects("that the move only adds cost", below(name, gain, 1))

@@ -2,27 +2,36 @@ settings: {instances: 4, trainings: 5}
 claims:
   glass-contest:
     statement: >-
-      On four open Gaussian glasses of side 16 at $\beta = 3$, at the budgets in the table of settings, Global Annealing with
-      the sparse network has a smaller error in the correlations than each of the four classical entrants. Tempering with
-      Houdayer's move is a working rival there, with an error below 0.02.
+      On four open Gaussian glasses of side 16 at $\beta = 3$, at the budgets in the table of settings, the sparse network has a
+      smaller error in the correlations than each of the four classical entrants. Tempering with Houdayer's move is a working
+      rival there, with an error below 0.01.
     note: >-
       The budgets are counts of passes, training included, that took equal CPU time when the entrants were tuned. The page
-      measures the seconds again, and they are not checked. Errors are geometric means over the instances.
-    tolerance_reason: Each bound lies at least 3 standard deviations, over seeds, from the usual value.
+      measures the seconds again, and they are not checked. Errors are geometric means over the instances, and for the network
+      over its two entrants, with and without cooling.
+    tolerance_reason: An error over four instances varies by a factor of about 1.5 between seeds, and the bounds allow for that.
+  small-budget:
+    statement: >-
+      With a fifth of those budgets and the same settings, the sparse network has over 1.5 times the error of tempering with
+      Houdayer's move.
+    tolerance_reason: An error over four instances varies by a factor of about 1.5 between seeds, and the bound allows for that.
   houdayer-helps:
-    statement: In that contest, Houdayer's move more than halves the error of tempering for equal passes.
+    statement: >-
+      In that contest, Houdayer's move more than halves the error for equal passes, as a geometric mean over tempering and
+      population annealing.
     note: The move counts as a pass for each configuration.
-    tolerance_reason: The bound lies at least 3 standard deviations, over seeds, from the usual value.
+    tolerance_reason: An error over four instances varies by a factor of about 1.5 between seeds, and the bound allows for that.
   dense-loses:
     statement: >-
       In that contest, Global Annealing with the dense network has over three times the error of tempering with Houdayer's
       move.
-    tolerance_reason: The bound lies at least 3 standard deviations, over seeds, from the usual value.
+    tolerance_reason: An error over four instances varies by a factor of about 1.5 between seeds, and the bound allows for that.
   cubic-bar:
     statement: >-
       On four Gaussian glasses of 4 × 4 × 9 spins at $\beta = 2$, Global Annealing with the sparse network has a smaller error
       than tempering, with or without Houdayer's move, for equal passes.
-    tolerance_reason: The bound lies at least 3 standard deviations, over seeds, from the usual value.
+    note: The network spends fewer passes. We take tempering's error to be inversely proportional to its passes.
+    tolerance_reason: An error over four instances varies by a factor of about 1.5 between seeds, and the bound allows for that.
   few-inputs:
     statement: >-
       On one open glass of side 12 at $\beta = 3$, a sparse network with 8 inputs for each spin, fitted to 3000 exact draws, has

@@ -138,15 +138,15 @@ def _learn(
     *,
     warm_up: int,
     moves: int,
-    draws: int,
     steps: int,
+    draws: int = 0,
     inputs: int = 0,
     ridge: float = 0,
 ) -> Entry:
     """Sweeps, mixed moves and training at each of `betas`, and then importance sampling.
 
-    That takes `draws` fresh draws for each row of the population. The network is sparse if it has
-    `inputs`, and else dense.
+    That takes `draws` fresh draws for each row of the population, which is itself the result if
+    there are none. The network is sparse if it has `inputs`, and else dense.
     """
     network: cw.Network
     if inputs:
@@ -165,6 +165,8 @@ def _learn(
         progress=False,
         rng=rng,
     )
+    if not draws:
+        return run.spins, start.cost + run.cost
     fresh = network.sample(draws * len(run.spins), rng)
     chances = softmax(-model.beta * model.energy(fresh) - network.log_prob(fresh))
     copies = np.floor(len(fresh) * chances + rng.random(len(fresh))).astype(int)

@@ -19,7 +19,7 @@ side 8:
   tempering + Houdayer: {passes: 78000, temperatures: 14, first_beta: 0.78, ladders: 2, burn_in: 0.2, clusters: 3}
   population annealing: {passes: 29000, temperatures: 21, first_beta: 0.58, warm_up: 9, sweeps: 2, final_sweeps: 11}
   population annealing + Houdayer: {passes: 46000, temperatures: 10, first_beta: 0.67, warm_up: 22, sweeps: 2, final_sweeps: 6, clusters: 2}
-  Global Annealing, dense: {passes: 6000, temperatures: 2, first_beta: 1.4, warm_up: 10, moves: 1, draws: 6, steps: 4}
+  Global Annealing, dense: {passes: 1600, temperatures: 2, first_beta: 2.0, warm_up: 25, moves: 1, steps: 1}
   Global Annealing, sparse: {passes: 25000, temperatures: 7, first_beta: 1.6, warm_up: 6, moves: 1, draws: 32, steps: 1, inputs: 8, ridge: 0.044}
   sparse network, no cooling: {passes: 35000, rounds: 4, warm_up: 4, moves: 3, draws: 37, steps: 1, inputs: 6, ridge: 0.079}
 side 12:
@@ -27,7 +27,7 @@ side 12:
   tempering + Houdayer: {passes: 140000, temperatures: 10, first_beta: 0.89, ladders: 4, burn_in: 0.13, clusters: 3}
   population annealing: {passes: 120000, temperatures: 38, first_beta: 0.72, warm_up: 9, sweeps: 6, final_sweeps: 5}
   population annealing + Houdayer: {passes: 80000, temperatures: 21, first_beta: 0.81, warm_up: 7, sweeps: 2, final_sweeps: 5, clusters: 3}
-  Global Annealing, dense: {passes: 7300, temperatures: 2, first_beta: 1.5, warm_up: 21, moves: 1, draws: 10, steps: 6}
+  Global Annealing, dense: {passes: 26000, temperatures: 2, first_beta: 1.0, warm_up: 44, moves: 2, steps: 2}
   Global Annealing, sparse: {passes: 37000, temperatures: 7, first_beta: 1.2, warm_up: 9, moves: 2, draws: 38, steps: 2, inputs: 32, ridge: 0.1}
   sparse network, no cooling: {passes: 19000, rounds: 8, warm_up: 8, moves: 4, draws: 43, steps: 1, inputs: 13, ridge: 0.15}
 side 16:
@@ -35,7 +35,7 @@ side 16:
   tempering + Houdayer: {passes: 200000, temperatures: 11, first_beta: 0.69, ladders: 2, burn_in: 0.054, clusters: 1}
   population annealing: {passes: 200000, temperatures: 66, first_beta: 0.66, warm_up: 4, sweeps: 7, final_sweeps: 2}
   population annealing + Houdayer: {passes: 140000, temperatures: 40, first_beta: 0.75, warm_up: 7, sweeps: 1, final_sweeps: 3, clusters: 2}
-  Global Annealing, dense: {passes: 42000, temperatures: 2, first_beta: 1.1, warm_up: 350, moves: 1, draws: 8, steps: 3}
+  Global Annealing, dense: {passes: 43000, temperatures: 2, first_beta: 1.8, warm_up: 82, moves: 2, steps: 1}
   Global Annealing, sparse: {passes: 49000, temperatures: 11, first_beta: 1.3, warm_up: 12, moves: 3, draws: 32, steps: 1, inputs: 12, ridge: 0.11}
   sparse network, no cooling: {passes: 58000, rounds: 10, warm_up: 1, moves: 4, draws: 33, steps: 1, inputs: 8, ridge: 0.083}
 cubic bar:
@@ -43,6 +43,6 @@ cubic bar:
   tempering + Houdayer: {passes: 150000, temperatures: 10, first_beta: 0.6, ladders: 2, burn_in: 0.077, clusters: 2}
   population annealing: {passes: 83000, temperatures: 31, first_beta: 0.42, warm_up: 7, sweeps: 2, final_sweeps: 4}
   population annealing + Houdayer: {passes: 89000, temperatures: 32, first_beta: 0.54, warm_up: 14, sweeps: 1, final_sweeps: 7, clusters: 3}
-  Global Annealing, dense: {passes: 4900, temperatures: 3, first_beta: 1.1, warm_up: 25, moves: 3, draws: 18, steps: 6}
+  Global Annealing, dense: {passes: 34000, temperatures: 2, first_beta: 0.74, warm_up: 36, moves: 2, steps: 1}
   Global Annealing, sparse: {passes: 29000, temperatures: 6, first_beta: 0.5, warm_up: 6, moves: 3, draws: 55, steps: 2, inputs: 16, ridge: 0.22}
   sparse network, no cooling: {passes: 40000, rounds: 7, warm_up: 12, moves: 2, draws: 31, steps: 2, inputs: 17, ridge: 0.39}
