@@ -90,7 +90,7 @@ class Sites(Family):
         return f"the mean of site {index}"
 
     def values(self, rows: Rows, index: int) -> Floats:
-        return 1.0 * rows.site(index)
+        return rows.site(index).astype(float)
 
     def sums(self, rows: Rows, weights: Floats) -> Sums:
         return Sums(weights @ to_spins(rows.array), np.full(rows.n, weights.sum()))
@@ -105,7 +105,8 @@ class Pairs(Family):
         return f"the pair of sites {self.first_sites[index]} and {self.second_sites[index]}"
 
     def values(self, rows: Rows, index: int) -> Floats:
-        return 1.0 * (rows.site(self.first_sites[index]) * rows.site(self.second_sites[index]))
+        product = rows.site(self.first_sites[index]) * rows.site(self.second_sites[index])
+        return product.astype(float)
 
     def sums(self, rows: Rows, weights: Floats) -> Sums:
         scaled = to_spins(rows.array[:, :_PAIRED_SITES]) * np.sqrt(weights)[:, np.newaxis]
