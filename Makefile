@@ -10,7 +10,8 @@ book: .venv/installed
 	$(BIN)/cwlib build
 
 test: .venv/installed
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 \
+		$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
 lint: .venv/installed node_modules/.package-lock.json
 	$(BIN)/ruff check .
@@ -53,10 +54,13 @@ environment:
 	touch $@
 
 $(LINTERS)/installed:
-	@test -n "$(CONDA)" || { echo "make lint-ci needs micromamba, mamba or conda on the PATH" >&2; exit 1; }
-	"$(CONDA)" create --yes --quiet --prefix "$(CURDIR)/$(LINTERS)" --override-channels -c conda-forge actionlint shellcheck
+	@test -n "$(CONDA)" || \
+		{ echo "make lint-ci needs micromamba, mamba or conda on the PATH" >&2; exit 1; }
+	"$(CONDA)" create --yes --quiet --prefix "$(CURDIR)/$(LINTERS)" \
+		--override-channels -c conda-forge actionlint shellcheck
 	touch $@
 
 node_modules/.package-lock.json: package-lock.json
-	@command -v npm >/dev/null || { echo "make lint needs Node.js and npm, to check the book's scripts" >&2; exit 1; }
+	@command -v npm >/dev/null || \
+		{ echo "make lint needs Node.js and npm, to check the book's scripts" >&2; exit 1; }
 	npm ci --no-audit --no-fund

@@ -7,7 +7,8 @@ execute:
   timeout: 900
 bibtex_bibfiles: [book/references.bib]
 html:
-  extra_footer: An independent companion to the paper by Del Bono, Ricci-Tersenghi and Zamponi. MIT licence.
+  extra_footer: >-
+    An independent companion to the paper by Del Bono, Ricci-Tersenghi and Zamponi. MIT licence.
 latex:
   use_jupyterbook_latex: false  # it would number the figures
 parse:
@@ -30,7 +31,8 @@ sphinx:
       - sphinx.ext.napoleon
       - sphinx-mathjax-offline
       - cwlib.book.build.extension
-    cwlib_slowest: [states, glasses, large, networks, annealing, training, results, chains]  # these start first
+    # These start first.
+    cwlib_slowest: [states, glasses, large, networks, annealing, training, results, chains]
     html_static_path: [book/_static]
     html_css_files: [book.css]
     html_js_files: [explorer.js]
@@ -45,7 +47,8 @@ sphinx:
     nb_code_prompt_hide: Hide the code
     myst_heading_anchors: 2
     numfig: false  # a chapter numbers its own figures, so that JupyterLab shows the numbers too
-    # Sphinx wraps an equation of several lines in `split`, where \tag is an error. Make that do nothing.
+    # Sphinx wraps an equation of several lines in `split`, where \tag is an error.
+    # Make that do nothing.
     mathjax3_config: {tex: {environments: {split: ["", ""]}}}
     copybutton_prompt_text: ">>> "
     autodoc_member_order: bysource

@@ -173,14 +173,15 @@ def solve(n: int) -> tuple[NDArray[np.float64], list[float]]:
 
 
 def one_size(n: int) -> str:
-    """Run in a process of its own, so that the peak memory, read every 5 ms, is that of this size."""
+    """Run in a process of its own, so that the peak memory, read every 5 ms, is this size's."""
     with ThreadPoolExecutor(1) as pool:
         work, process, peak = pool.submit(solve, n), psutil.Process(), 0.0
         while not work.done():
             wait([work], timeout=0.005)
             peak = max(peak, process.memory_info().rss / 1e6)
     (weights, passage), times = work.result()
-    return f"| {n} | {weights:.2g} s | {passage:.2g} s | {peak:.0f} MB | {times[0]:.4f} | {times[1]:.4f} |"
+    costs = f"{weights:.2g} s | {passage:.2g} s | {peak:.0f} MB"
+    return f"| {n} | {costs} | {times[0]:.4f} | {times[1]:.4f} |"
 
 
 def grow() -> None:
@@ -192,9 +193,8 @@ def grow() -> None:
 
 
 if __name__ == "__main__":
-    print(
-        f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, NumPy {np.__version__}\n"
-    )
+    machine = f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores"
+    print(f"{machine}, NumPy {np.__version__}\n")
     grow()
     compare_with_numpy()
     os.environ["NUMBA_NUM_THREADS"] = "1"

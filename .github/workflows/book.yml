@@ -21,7 +21,8 @@ jobs:
       - name: Install torch without its GPU libraries
         run: |
           python -m venv .venv
-          .venv/bin/pip install "$(grep '^torch==' constraints.txt)" --index-url https://download.pytorch.org/whl/cpu
+          .venv/bin/pip install "$(grep '^torch==' constraints.txt)" \
+            --index-url https://download.pytorch.org/whl/cpu
       - run: make lint
       # This fails if a claim fails or is missing, and the tests fail if one was not checked.
       - run: make book

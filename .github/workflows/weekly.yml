@@ -22,7 +22,8 @@ jobs:
       - name: Install torch without its GPU libraries
         run: |
           python -m venv .venv
-          .venv/bin/pip install "$(grep '^torch==' constraints.txt)" --index-url https://download.pytorch.org/whl/cpu
+          .venv/bin/pip install "$(grep '^torch==' constraints.txt)" \
+            --index-url https://download.pytorch.org/whl/cpu
       - run: make .venv/installed
       - run: .venv/bin/cwlib build -p seed "$GITHUB_RUN_NUMBER"
 

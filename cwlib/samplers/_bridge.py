@@ -13,9 +13,9 @@ BATCHES = 16  # at least this many nearly independent parts make an error bar
 def log_ratios(betas: Floats, energies: Floats, tied: int) -> tuple[Floats, Floats]:
     """log Z(β) - log Z(β_0) at each of `betas`, and its standard error.
 
-    Two neighbours meet half way: Z' / Z = <exp(-Δβ E / 2)> / <exp(Δβ E / 2)>'. `energies` is indexed
-    by time, temperature and ladder, and each `tied` ladders in a row may be correlated. The error
-    is the spread between such groups. If they are few, each is also cut into stretches of time.
+    Two neighbours meet half way: Z' / Z = <exp(-Δβ E / 2)> / <exp(Δβ E / 2)>'. `energies` is
+    indexed by time, temperature and ladder, and each `tied` ladders in a row may be correlated. The
+    error is the spread between such groups. If they are few, each is cut into stretches of time.
     """
     halves = np.diff(betas)[:, None] / 2
     from_hot, hot_terms = _log_mean(-halves * energies[:, :-1])

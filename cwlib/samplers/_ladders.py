@@ -1,4 +1,4 @@
-"""The loop of parallel tempering: compiled whole for the built-in models and moves, else in Python."""
+"""The loop of parallel tempering: compiled for the built-in models and moves, else in Python."""
 
 from typing import NamedTuple
 

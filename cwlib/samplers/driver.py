@@ -1,4 +1,4 @@
-"""The one loop that runs every sampler, with a budget, progress, callback, interrupt and resumption.
+"""The one loop of every sampler, with a budget, progress, callback, interrupt and resumption.
 
 A sampler is a state and a step. To write one, subclass :class:`Sampler` and :class:`Run`, and
 call :func:`drive`.
@@ -86,7 +86,7 @@ def drive(
     limit = math.inf if budget is None else check.real("budget", budget, 1, 1e18)
     if callback is not None and not callable(callback):
         raise TypeError(f"callback must be a function of the run so far, got {callback!r:.80}")
-    # With disable=None there is no bar when the output is a file. TQDM_DISABLE is tqdm's own switch.
+    # With disable=None there is no bar when the output is a file. TQDM_DISABLE is tqdm's switch.
     hidden = not check.flag("progress", progress) or bool(os.environ.get("TQDM_DISABLE"))
 
     earlier = _run_to_continue(sampler, initial)
@@ -121,7 +121,7 @@ def drive(
 
 @dataclass(frozen=True)
 class _Progress(Generic[State]):
-    """How far a run has come. It is replaced whole, so an interrupt cannot leave it half changed."""
+    """How far a run has come. It is replaced whole, so no interrupt can leave it half changed."""
 
     state: State
     done: int = 0

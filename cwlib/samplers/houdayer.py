@@ -115,7 +115,7 @@ def swap_clusters(
         candidates[count] = site
         count += differs[site]
 
-    # Swapping leaves the differing sites as they are, so the way back is as likely as the way there.
+    # Swapping leaves the same sites differing, so the way back is as likely as the way there.
     gain = 0.0
     for number in range(min(settings.count, count)):
         seed = candidates[int(uniform(stream, number) * count)]

@@ -14,7 +14,8 @@ from ..networks.proposals import Proposal, draw, log_prob, require_methods
 def metropolis(model: Model, spins: ArrayLike, steps: int, rng: Seed = None) -> Spins:
     """Make `steps` single-spin Metropolis attempts on each row, and return the new spins.
 
-    A sweep is n steps. The input is left untouched, and the result does not depend on the number of threads.
+    A sweep is n steps. The input is left untouched, and the result does not depend on the number
+    of threads.
 
     Examples
     --------
@@ -24,7 +25,8 @@ def metropolis(model: Model, spins: ArrayLike, steps: int, rng: Seed = None) -> 
     """
     require_model(model)
     result = check.spins(spins, model.n).copy()
-    steps, rng = check.integer("steps", steps, 0, 10**12), check.generator(rng)
+    steps = check.integer("steps", steps, 0, 10**12)
+    rng = check.generator(rng)
     move_in_place(model, np.atleast_2d(result), steps, rng)
     return result
 
@@ -35,8 +37,9 @@ def global_move(
     r"""Offer each row a whole new configuration; return the new spins and which rows accepted.
 
     The offer :math:`\sigma'` is taken with probability
-    :math:`\min(1, P(\sigma') q(\sigma) / P(\sigma) q(\sigma'))`, which keeps the Gibbs law P for any proposal q.
-    The first time that a proposal meets 100 rows or more, it is checked as by :func:`score`, but for its normalization.
+    :math:`\min(1, P(\sigma') q(\sigma) / P(\sigma) q(\sigma'))`, which keeps the Gibbs law P for
+    any proposal q. The first time that a proposal meets 100 rows or more, it is checked as by
+    :func:`score`, but for its normalization.
 
     Examples
     --------
@@ -48,15 +51,22 @@ def global_move(
     """
     require_model(model)
     require_methods("proposal", proposal)
-    spins, rng = check.spins(spins, model.n), check.generator(rng)
+    spins = check.spins(spins, model.n)
+    rng = check.generator(rng)
     old = np.atleast_2d(spins)
     verify_once(proposal, model.n, len(old))
+
     old_log_prob = log_prob(proposal, old)
     new, new_log_prob = draw(proposal, len(old), model.n, rng)
     log_gibbs_ratio = model.beta * (energies(model, old) - energies(model, new))
-    accepted = -rng.standard_exponential(len(old)) <= log_gibbs_ratio + old_log_prob - new_log_prob
+    log_acceptance = log_gibbs_ratio + old_log_prob - new_log_prob
+    log_uniform = -rng.standard_exponential(len(old))
+    accepted = log_uniform <= log_acceptance
+
     result = np.where(accepted[:, None], new, old)
-    return (result, accepted) if spins.ndim == 2 else (result[0], accepted[0])
+    if spins.ndim == 1:
+        return result[0], accepted[0]
+    return result, accepted
 
 
 def simulate_first_passage(
@@ -83,22 +93,23 @@ def simulate_first_passage(
     True
     """
     require_model(model)
-    n, signed, rng = model.n, check.flag("signed", signed), check.generator(rng)
-    threshold, sweeps = (
-        check.threshold(target, n, signed),
-        check.sweeps(sweeps, proposal, "proposal"),
-    )
-    runs, max_moves = (
-        check.rows("runs", runs, n, least=1),
-        check.integer("max_moves", max_moves, 1, 10**12),
-    )
+    n = model.n
+    signed = check.flag("signed", signed)
+    rng = check.generator(rng)
+    threshold = check.threshold(target, n, signed)
+    sweeps = check.sweeps(sweeps, proposal, "proposal")
+    runs = check.rows("runs", runs, n, least=1)
+    max_moves = check.integer("max_moves", max_moves, 1, 10**12)
+
     spins = shuffled(n, np.full(runs, (n + 1) // 2), rng)
-    times, running = np.full(runs, np.inf), np.arange(runs)
+    times = np.full(runs, np.inf)
+    running = np.arange(runs)  # the run that each row of spins belongs to
     for move in range(max_moves + 1):
         totals = total_spin(spins)
         arrived = (totals if signed else np.abs(totals)) >= threshold
         times[running[arrived]] = move
-        spins, running = spins[~arrived], running[~arrived]
+        spins = spins[~arrived]
+        running = running[~arrived]
         if not len(running) or move == max_moves:
             break
         if proposal is not None:
@@ -108,11 +119,12 @@ def simulate_first_passage(
 
 
 def move_in_place(model: Model, spins: Spins, steps: int, rng: np.random.Generator) -> None:
-    """The model's own Metropolis moves. If it offers only its energy, one attempt at a time on all rows at once."""
+    """The model's own Metropolis attempts, or else one at a time on all rows, from its energy."""
     if hasattr(model, "local_moves"):
         model.local_moves(spins, steps, rng)
         return
-    rows, energy = np.arange(len(spins)), energies(model, spins)
+    rows = np.arange(len(spins))
+    energy = energies(model, spins)
     for _ in range(steps):
         sites = rng.integers(model.n, size=len(spins))
         spins[rows, sites] *= -1

@@ -44,7 +44,7 @@ class TemperingRun(Run):
 
     @property
     def round_trips(self) -> NDArray[np.int64]:
-        """How many journeys from the hottest temperature to the coldest and back each ladder saw."""
+        """For each ladder, its journeys from the hottest temperature to the coldest and back."""
         return (np.maximum(self.arrivals - 1, 0) // 2).sum(axis=0)
 
     @property
@@ -113,10 +113,10 @@ class TemperingRun(Run):
         elif self._too_short_for_an_error_bar():
             yield "so few ladders made too few round trips for an error bar. Take more sweeps"
         elif self._log_partition_drifts():
-            yield "log Z still drifts, so it may be off by more than its error bar. Take more sweeps"
+            yield "log Z still drifts, and may be off by more than its error bar. Take more sweeps"
 
     def _log_partition_drifts(self) -> bool:
-        """Whether the integral of the energy over beta moved after the second quarter of the run."""
+        """Whether the integral of the energy over beta moved after the run's second quarter."""
         assert self.energies is not None and self.energy_sweeps is not None
         sweeps = len(self.energy)
         quarter, half = np.searchsorted(self.energy_sweeps, [sweeps // 4, sweeps // 2])

@@ -129,7 +129,7 @@ def _mean_log(values: Floats) -> tuple[Floats, Floats]:
 
 
 def _compare(xs: list[Floats], ys: list[Floats], slope: float = -1) -> Ratio:
-    """The second curve's y over the first's, at the largest x that both have. All are logarithms."""
+    """The second curve's y over the first's, at the largest x of both. All are logarithms."""
     x = min(curve[0].max() for curve in xs)
     ours, theirs = (
         np.array([_read_off(x, *points, slope) for points in zip(one_x, one_y, strict=True)])

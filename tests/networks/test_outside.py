@@ -80,7 +80,8 @@ KINDS = {
 
 
 def global_states():
-    return pickle.dumps((random.getstate(), np.random.get_state(), torch.get_rng_state().numpy()))  # noqa: NPY002
+    numpy_state = np.random.get_state()  # noqa: NPY002
+    return pickle.dumps((random.getstate(), numpy_state, torch.get_rng_state().numpy()))
 
 
 @pytest.mark.parametrize("kind", KINDS)

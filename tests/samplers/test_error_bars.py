@@ -35,7 +35,10 @@ def calibrated(scores, degrees=15):
         (cw.parallel_tempering, {"population": 40, "sweeps": 100}),
         (cw.parallel_tempering, {"population": 2, "sweeps": 1500, "move": cw.houdayer_move}),
         (cw.parallel_tempering, {"population": 40, "sweeps": 100, "move": cw.houdayer_move}),
-        (cw.population_annealing, {"population": 1000, "sweeps": 1, "groups": 16, "move": cw.houdayer_move}),
+        (
+            cw.population_annealing,
+            {"population": 1000, "sweeps": 1, "groups": 16, "move": cw.houdayer_move},
+        ),
     ],
 )
 def test_error_bars_cover_the_truth(sampler, options):

@@ -25,7 +25,8 @@ def test_error_bars_cover_the_truth_as_often_as_they_should(sampler, model):
     runs = [sampler(model, betas, population=1000, rng=seed, **options) for seed in range(count)]
     exact = [model.at(beta).log_partition() for beta in betas[1:]]
     scores = np.abs([(run.log_partition[1:] - exact) / run.log_partition_error[1:] for run in runs])
-    # The errors of population annealing add up along a run, so only one of each run's scores is independent.
+    # The errors of population annealing add up along a run, so only one of each run's scores is
+    # independent.
     scores = scores[:, -1] if options else scores.ravel()
 
     def calibrated(scores):
@@ -161,7 +162,8 @@ def test_the_fields_of_a_tempering_run():
 @pytest.mark.filterwarnings("ignore::cwlib.CollapseWarning")
 @pytest.mark.parametrize(("sweeps", "trips"), [(2, 0), (3, 1), (4, 2), (11, 9)])
 def test_round_trips_when_every_swap_is_accepted(sweeps, trips):
-    # Two configurations change places after each sweep. The first to reach the hot end is back there two sweeps later.
+    # Two configurations change places after each sweep. The first to reach the hot end is back
+    # there two sweeps later.
     run = cw.parallel_tempering(RING, [0, 1e-12], population=3, sweeps=sweeps, rng=0)
     assert run.round_trips.tolist() == [trips] * 3 and run.swap_rates.tolist() == [1]
 

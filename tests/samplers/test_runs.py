@@ -43,7 +43,8 @@ def test_unequal_states_get_their_exact_weights(sampler, model):
         cw.population_annealing: {"sweeps": 50, "population": 4000},
     }
     run = sampler(model.at(7), np.linspace(0, model.beta, 22), rng=0, **options.get(sampler, {}))
-    # Copies of one ancestor are not independent, so a population is thinned to about its number of families.
+    # Copies of one ancestor are not independent, so a population is thinned to about its number of
+    # families.
     spins = (
         run.spins[:: int(np.ceil(2 * 4000 / run.families[-1]))]
         if hasattr(run, "families")

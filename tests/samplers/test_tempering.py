@@ -45,7 +45,9 @@ def test_a_long_run_records_ever_fewer_energies_however_it_is_cut(monkeypatch):
 
 def test_without_a_known_start_there_are_only_differences_of_log_z():
     def temper(sweeps):
-        return cw.parallel_tempering(BareRing(4, 0), [0.3, 0.8], population=2000, sweeps=sweeps, rng=0)
+        return cw.parallel_tempering(
+            BareRing(4, 0), [0.3, 0.8], population=2000, sweeps=sweeps, rng=0
+        )
 
     assert "drift" in temper(20).problems[0]  # its log Z is then over 4 error bars too low
     run = temper(200)
