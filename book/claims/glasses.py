@@ -6,7 +6,6 @@ import numpy as np
 
 from cwlib.book import above, below, close, rejects
 
-
 COLD = "sparse network, no cooling"
 
 
