@@ -30,7 +30,9 @@ claims:
     statement: >-
       On four Gaussian glasses of 4 × 4 × 9 spins at $\beta = 2$, Global Annealing with the sparse network has a smaller error
       than tempering, with or without Houdayer's move, for equal passes.
-    note: The network spends fewer passes. We take tempering's error to be inversely proportional to its passes.
+    note: >-
+      The network's passes are fewer and take longer, so its lead in seconds is smaller, and is not checked. We take
+      tempering's error to be inversely proportional to its passes.
     tolerance_reason: An error over four instances varies by a factor of about 1.5 between seeds, and the bound allows for that.
   few-inputs:
     statement: >-

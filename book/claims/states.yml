@@ -46,6 +46,7 @@ claims:
     statement: >-
       Told nothing about the states, a flat histogram finds the ordered state of those 500 spins in
       200 000 sweeps, learning included, and gives $\log Z$ to within 0.6 from $\beta = 1$ to 2.2.
+    note: It lays out its range of energies along a quench, which on this magnet reaches the ordered state.
     tolerance_reason: About five error bars.
   contest-field:
     statement: >-
@@ -65,8 +66,8 @@ claims:
     tolerance_reason: The error is the missing state's share, whose median is over 0.4. A lucky crossing hardly moves that.
   contest-first-order:
     statement: >-
-      There the flat histogram, and a quench followed by either a network or a mixture of
-      independent spins, get below 0.2. For equal passes, with settings tuned for equal seconds, the
-      mixture has less than half of the network's error.
-    note: Longer chains bring the network closer, as the chapter's second exercise shows.
+      On the same magnets and budget, the flat histogram, and a quench followed by either a network
+      or a mixture of independent spins, get an error below 0.2. For equal passes, with settings
+      tuned for equal seconds, the mixture has less than half of the network's error.
+    note: More moves bring the network closer, as the chapter's second exercise shows.
     tolerance_reason: Each bound is three or more standard errors from the usual value.
