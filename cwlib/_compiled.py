@@ -22,7 +22,9 @@ _CHUNK_WORK = 20_000_000  # a fraction of a second
 def kernel(function: Callable[..., Any], reorder: bool = False) -> Callable[..., Any]:
     """Compile `function`. Its arithmetic keeps its order, which may guard against underflow."""
     fastmath = {"contract", "reassoc"} if reorder else {"contract"}
-    compiled = numba.njit(nogil=True, error_model="numpy", fastmath=fastmath)(function)
+    # No kernel is passed around as a C function, and making that wrapper slows the compilation.
+    jit = numba.njit(nogil=True, error_model="numpy", fastmath=fastmath, no_cfunc_wrapper=True)
+    compiled = jit(function)
     keep_on_disk(compiled)
     return compiled
 

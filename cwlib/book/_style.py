@@ -57,4 +57,8 @@ def tidy_log_ticks(axes: Axes) -> None:
         decades = np.ptp(np.log10(axis.get_view_interval()))
         if decades < 2.2 and isinstance(axis.get_major_locator(), ticker.LogLocator):
             axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5), numticks=10))
-            axis.set_major_formatter("{x:g}")
+            axis.set_major_formatter(_short_number)
+
+
+def _short_number(value: float, position: int) -> str:
+    return f"{value / 1000:g}k" if value >= 10_000 else f"{value:g}"
