@@ -4,5 +4,11 @@ export default [
   { ignores: ["**/.*/", "_build/", "dist/"] },
   js.configs.recommended,
   // tsc knows the browser's names, and reports any that is undefined.
-  { rules: { "no-undef": "off", eqeqeq: "error", "prefer-const": ["error", { destructuring: "all" }] } },
+  {
+    rules: {
+      "no-undef": "off",
+      eqeqeq: "error",
+      "prefer-const": ["error", { destructuring: "all" }],
+    },
+  },
 ];

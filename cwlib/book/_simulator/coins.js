@@ -71,14 +71,23 @@ export class Coins {
     );
 
     // The coin, as a disc whose two sectors are its odds
-    const [chance, radius] = [site < 0 ? 0.5 : this.chance, Math.min(second.w, second.h - 30) / 2.3];
+    const [chance, radius] = [
+      site < 0 ? 0.5 : this.chance,
+      Math.min(second.w, second.h - 30) / 2.3,
+    ];
     const [across, down] = [second.x + second.w / 2, second.y + second.h / 2 + 11];
     stage.dots([[across, down]], "down", radius);
     const pen = stage.use("up");
     pen.moveTo(across, down);
     pen.arc(across, down, radius, (-0.5 - chance) * Math.PI, (-0.5 + chance) * Math.PI);
     pen.fill();
-    stage.text(`coin ${Math.max(site, 0) + 1}: ${percent(chance)} up`, across, second.y + 11, "center", "ink");
+    stage.text(
+      `coin ${Math.max(site, 0) + 1}: ${percent(chance)} up`,
+      across,
+      second.y + 11,
+      "center",
+      "ink",
+    );
 
     const { trace, bars, y } = plot.panels("sum of the spins so far, over N");
     const x = scale(0, n, trace.x, trace.x + trace.w - 4);
@@ -100,16 +109,28 @@ export class Coins {
   report() {
     const { site } = this;
     const [drawn, proposed, exact] = [this.counts, this.proposed, this.law].map((law) =>
-      sum(law) ? decimal(sum(law.map((share, up) => share * Math.abs((2 * up) / this.n - 1))) / sum(law), 3) : "–",
+      sum(law)
+        ? decimal(
+            sum(law.map((share, up) => share * Math.abs((2 * up) / this.n - 1))) / sum(law),
+            3,
+          )
+        : "–",
     );
     const table = [
       ["Draws", "Mean |m|, drawn", "Mean |m|, network", "Mean |m|, exact"],
       [whole(sum(this.counts)), drawn, proposed, exact],
     ];
-    if (site < 0) return { event: "No spin is drawn yet. Step takes up a coin, and Step again tosses it.", table };
+    if (site < 0)
+      return {
+        event: "No spin is drawn yet. Step takes up a coin, and Step again tosses it.",
+        table,
+      };
     const [before, weight] = [decimal(this.sums[site], 0), decimal(this.network.weights[site], 3)];
     const cause = site ? `Sum so far ${before}, weight ${weight}` : "No spin so far";
     const fall = this.inAir ? "" : ` It falls ${this.spins[site] > 0 ? "up" : "down"}.`;
-    return { event: `${cause}: spin ${site + 1} is up with chance ${percent(this.chance)}.${fall}`, table };
+    return {
+      event: `${cause}: spin ${site + 1} is up with chance ${percent(this.chance)}.${fall}`,
+      table,
+    };
   }
 }

@@ -1,7 +1,10 @@
 // The reader's choices: their inputs, and their place in the page's address.
 
 /** @import { Settings } from "./scene.js" */
-/** @typedef {{label: string, short: string, form: string, values: (number | string)[], start: number | string, names: string[]}} Control */
+/**
+ * @typedef {{label: string, short: string, form: string, values: (number | string)[], start: number
+ * | string, names: string[]}} Control
+ */
 
 /**
  * An element. Children that are strings stay text.
@@ -31,10 +34,19 @@ export function input(name, { label, short, form, values, names }, value, choose
       return make("label", {}, radio, make("span", {}, word));
     });
     const group = make("div", { role: "radiogroup", "aria-label": label }, ...options);
-    return make("div", { class: "cw-switch" }, make("span", { "aria-hidden": "true" }, label), group);
+    return make(
+      "div",
+      { class: "cw-switch" },
+      make("span", { "aria-hidden": "true" }, label),
+      group,
+    );
   }
   if (form === "menu") {
-    const menu = make("select", { "aria-label": label }, ...words.map((word) => make("option", {}, word)));
+    const menu = make(
+      "select",
+      { "aria-label": label },
+      ...words.map((word) => make("option", {}, word)),
+    );
     menu.selectedIndex = start;
     menu.addEventListener("change", () => choose(values[menu.selectedIndex]));
     return make("label", { class: "cw-menu" }, make("span", { class: "cw-long" }, label), menu);
@@ -46,7 +58,10 @@ export function input(name, { label, short, form, values, names }, value, choose
     slider.ariaValueText = shown.textContent = words[slider.valueAsNumber];
     choose(values[slider.valueAsNumber]);
   });
-  const wordings = [make("span", { class: "cw-long" }, label), make("span", { class: "cw-short" }, short || label)];
+  const wordings = [
+    make("span", { class: "cw-long" }, label),
+    make("span", { class: "cw-short" }, short || label),
+  ];
   return make("label", { class: "cw-slider" }, make("span", {}, ...wordings, " ", shown), slider);
 }
 
@@ -61,10 +76,14 @@ export function readAddress(name, controls) {
   const complaints = [];
   for (const [key, { values, start }] of Object.entries(controls)) {
     const text = query.get(`${name}.${key}`);
-    const asked = values.find((value) => value === text || (text?.trim() && value === Number(text)));
+    const asked = values.find(
+      (value) => value === text || (text?.trim() && value === Number(text)),
+    );
     settings[key] = asked ?? start;
     if (text !== null && asked === undefined) {
-      complaints.push(`The address has ${key} = “${text.slice(0, 30)}”, but it must be one of ${values.join(", ")}.`);
+      complaints.push(
+        `The address has ${key} = “${text.slice(0, 30)}”, but it must be one of ${values.join(", ")}.`,
+      );
     }
   }
   return { settings, complaints };
@@ -73,7 +92,8 @@ export function readAddress(name, controls) {
 /** @param {string} name @param {Settings} settings @param {string} anchor */
 export function writeAddress(name, settings, anchor) {
   const address = new URL(location.href);
-  for (const [key, value] of Object.entries(settings)) address.searchParams.set(`${name}.${key}`, String(value));
+  for (const [key, value] of Object.entries(settings))
+    address.searchParams.set(`${name}.${key}`, String(value));
   address.hash = anchor;
   try {
     history.replaceState(history.state, "", address);

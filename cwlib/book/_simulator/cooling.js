@@ -1,4 +1,5 @@
-// The scene "cooling": Global Annealing of a population, or simulated annealing if the moves are local.
+// The scene "cooling": Global Annealing of a population, or simulated annealing if the moves are
+// local.
 import { decimal, multiples, percent, scale } from "./drawing.js";
 import { Network, Walker, energies, exactDraw, fit, sum } from "./sampling.js";
 
@@ -22,7 +23,10 @@ export class Cooling {
     this.laws = this.betas.map((beta) => tables.law("law", p, n, beta));
     const [energy, network] = [energies(this.n, Number(p)), new Network([])];
     this.rule = { energy, beta: this.betas[0], move: /** @type {Move} */ (move), network, random };
-    this.walkers = Array.from({ length: POPULATION }, () => new Walker(exactDraw(this.laws[0], random), this.rule));
+    this.walkers = Array.from(
+      { length: POPULATION },
+      () => new Walker(exactDraw(this.laws[0], random), this.rule),
+    );
     this.stage = 0;
     this.made = this.movesEach; // moves at this β
     /** @type {number[][]} */
@@ -89,7 +93,9 @@ export class Cooling {
     stage.text(`${columns * rows} of ${POPULATION} walkers`, stage.w / 2, 9, "center", "ink");
     this.walkers.slice(0, columns * rows).forEach(({ spins, lastGlobal }, i) => {
       const box = { x: (i % columns) * w + 1, y: 18 + Math.floor(i / columns) * h, w: w - 2, h };
-      const mark = lastGlobal ? { site: -1, colour: lastGlobal.accepted ? "accepted" : "rejected" } : undefined;
+      const mark = lastGlobal
+        ? { site: -1, colour: lastGlobal.accepted ? "accepted" : "rejected" }
+        : undefined;
       stage.spins(box, spins, "", mark);
     });
 
@@ -97,8 +103,11 @@ export class Cooling {
     const [first, last] = [this.betas[0], this.betas[this.betas.length - 1]];
     const pitch = trace.w / this.betas.length;
     const x = scale(first, last, trace.x + pitch / 2, trace.x + trace.w - pitch / 2);
-    plot.axis(trace, x, multiples(first, last, 0.2), "inverse temperature β", (tick) => decimal(tick, 1));
-    // Shade by the density of m on one scale for all β, so that a state's probability can be seen to move.
+    plot.axis(trace, x, multiples(first, last, 0.2), "inverse temperature β", (tick) =>
+      decimal(tick, 1),
+    );
+    // Shade by the density of m on one scale for all β, so that a state's probability can be seen
+    // to move.
     this.laws.forEach((law, k) =>
       law.forEach((chance, up) => {
         const shade = 0.5 * Math.sqrt(Math.min(1, (chance * this.n) / 12));
@@ -113,7 +122,10 @@ export class Cooling {
     );
     this.history.forEach((values, k) => {
       /** @type {Point[]} */
-      const points = values.map((m, i) => [x(this.betas[k]) + 0.7 * pitch * (i / DOTTED - 0.5), y(m)]);
+      const points = values.map((m, i) => [
+        x(this.betas[k]) + 0.7 * pitch * (i / DOTTED - 0.5),
+        y(m),
+      ]);
       plot.dots(points, "samples", 1.2, k === this.stage ? 1 : 0.75);
     });
     plot.histogram(bars, this.counts, this.laws[this.stage], undefined, 1.3);
@@ -121,7 +133,8 @@ export class Cooling {
 
   /** @returns {Report} */
   report() {
-    const accepted = this.walkers.filter((walker) => walker.lastGlobal?.accepted).length / POPULATION;
+    const accepted =
+      this.walkers.filter((walker) => walker.lastGlobal?.accepted).length / POPULATION;
     const table = [
       ["β", "Global moves accepted", "Mean |m|", "Exact mean |m|", "Largest gap so far"],
       [

@@ -21,24 +21,35 @@ export function percent(share) {
 /** @param {number} count */
 export const whole = (count) => count.toLocaleString("en");
 
-/** The line through (a, from) and (b, to). @type {(a: number, b: number, from: number, to: number) => Scale} */
+/**
+ * The line through (a, from) and (b, to).
+ * @type {(a: number, b: number, from: number, to: number) => Scale}
+ */
 export const scale = (a, b, from, to) => (value) => from + ((value - a) / (b - a)) * (to - from);
 
-/** A cleared canvas, measured in CSS pixels. Colours are named as in style.css, so that they follow the theme. */
+/**
+ * A cleared canvas, measured in CSS pixels. Colours are named as in style.css, so that they follow
+ * the theme.
+ */
 export class Sheet {
   /** @param {HTMLCanvasElement} canvas */
   constructor(canvas) {
     this.w = canvas.clientWidth;
     this.h = canvas.clientHeight;
     const [width, height] = [this.w, this.h].map((length) => Math.round(length * devicePixelRatio));
-    if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
+    if (canvas.width !== width || canvas.height !== height)
+      Object.assign(canvas, { width, height });
     this.style = getComputedStyle(canvas);
     /** @type {Record<string, string>} */
     this.colours = {};
     this.pen = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
     this.pen.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
     this.pen.clearRect(0, 0, this.w + 1, this.h + 1);
-    Object.assign(this.pen, { font: `12px ${this.style.fontFamily}`, textBaseline: "middle", lineJoin: "round" });
+    Object.assign(this.pen, {
+      font: `12px ${this.style.fontFamily}`,
+      textBaseline: "middle",
+      lineJoin: "round",
+    });
   }
 
   /** @param {string} name */
@@ -89,15 +100,27 @@ export class Sheet {
     pen.stroke();
   }
 
-  /** `count` equal boxes: a column on a tall sheet, and a row on a wide one. @param {number} count */
+  /**
+   * `count` equal boxes: a column on a tall sheet, and a row on a wide one.
+   * @param {number} count
+   */
   split(count) {
     const [w, h] = this.w > 1.5 * this.h ? [this.w / count, this.h] : [this.w, this.h / count];
-    return Array.from({ length: count }, (_, i) => ({ x: w < this.w ? i * w : 0, y: h < this.h ? i * h : 0, w, h }));
+    return Array.from({ length: count }, (_, i) => ({
+      x: w < this.w ? i * w : 0,
+      y: h < this.h ? i * h : 0,
+      w,
+      h,
+    }));
   }
 
   /**
-   * Spins on a square grid under a heading; a 0 is a spin not yet drawn. `site` is outlined, or all of them for −1.
-   * @param {Box} box @param {Int8Array} spins @param {string} heading @param {{site: number, colour: string}} [mark]
+   * Spins on a square grid under a heading; a 0 is a spin not yet drawn. `site` is outlined, or all
+   * of them for −1.
+   * @param {Box} box
+   * @param {Int8Array} spins
+   * @param {string} heading
+   * @param {{site: number, colour: string}} [mark]
    */
   spins(box, spins, heading, mark) {
     const [side, top] = [Math.ceil(Math.sqrt(spins.length)), heading ? 20 : 4];
@@ -114,15 +137,23 @@ export class Sheet {
     ["down", "faint", "up"].forEach((colour, index) => {
       const pen = this.use(colour);
       spins.forEach(
-        (spin, site) => spin === index - 1 && pen.rect(cell(site).x, cell(site).y, pitch - gap, pitch - gap),
+        (spin, site) =>
+          spin === index - 1 && pen.rect(cell(site).x, cell(site).y, pitch - gap, pitch - gap),
       );
       pen.fill();
     });
     this.text(heading, box.x + box.w / 2, box.y + 9, "center", "ink");
-    if (mark) this.frame(mark.site < 0 ? { x: left, y: box.y + top, w: size, h: size } : cell(mark.site), mark.colour);
+    if (mark)
+      this.frame(
+        mark.site < 0 ? { x: left, y: box.y + top, w: size, h: size } : cell(mark.site),
+        mark.colour,
+      );
   }
 
-  /** Room for a trace of m and, to its right on the same axis, a histogram. @param {string} name of that axis */
+  /**
+   * Room for a trace of m and, to its right on the same axis, a histogram.
+   * @param {string} name of that axis
+   */
   panels(name = "magnetization m") {
     const w = Math.max(84, 0.27 * this.w);
     const bars = { x: this.w - w - 2, y: 22, w, h: this.h - 56 };
@@ -143,7 +174,13 @@ export class Sheet {
     return { trace, bars, y };
   }
 
-  /** Label the foot of `box`. @param {Box} box @param {Scale} x @param {number[]} ticks @param {string} name */
+  /**
+   * Label the foot of `box`.
+   * @param {Box} box
+   * @param {Scale} x
+   * @param {number[]} ticks
+   * @param {string} name
+   */
   axis(box, x, ticks, name, label = whole) {
     const foot = box.y + box.h;
     for (const tick of ticks) {
@@ -160,8 +197,9 @@ export class Sheet {
   }
 
   /**
-   * The `counts` of each number of up spins as bars, over the exact `law` and beside the network's. The box is
-   * `room` times as wide as the law's peak: a walker that stays in one of two wells piles up twice that.
+   * The `counts` of each number of up spins as bars, over the exact `law` and beside the network's.
+   * The box is `room` times as wide as the law's peak: a walker that stays in one of two wells
+   * piles up twice that.
    * @param {Box} box @param {number[]} counts @param {number[]} law @param {number[]} [proposed]
    */
   histogram(box, counts, law, proposed, room = 2.3) {
@@ -171,14 +209,23 @@ export class Sheet {
     /** @type {(shares: number[]) => Point[]} */
     const curve = (shares) => shares.map((share, up) => [x(share), y(up)]);
     const pen = this.use("ink", 0.1);
-    for (const point of [[box.x, y(0)], ...curve(law), [box.x, y(n)]]) pen.lineTo(point[0], point[1]);
+    for (const point of [[box.x, y(0)], ...curve(law), [box.x, y(n)]])
+      pen.lineTo(point[0], point[1]);
     pen.fill();
     // A bar joins the `reach` values on either side of its middle, and one bar is centred on m = 0.
     const [total, reach] = [sum(counts), Math.round(n / 130)];
     for (const offset of total ? multiples(-n / 2 - reach, n / 2 + reach, 2 * reach + 1) : []) {
-      const [low, high] = [Math.max(0, n / 2 + offset - reach), Math.min(n, n / 2 + offset + reach)];
+      const [low, high] = [
+        Math.max(0, n / 2 + offset - reach),
+        Math.min(n, n / 2 + offset + reach),
+      ];
       const share = sum(counts.slice(low, high + 1)) / total / (high - low + 1);
-      const bar = { x: box.x, y: y(high + 0.5), w: x(share) - box.x, h: y(low - 0.5) - y(high + 0.5) - 0.7 };
+      const bar = {
+        x: box.x,
+        y: y(high + 0.5),
+        w: x(share) - box.x,
+        h: y(low - 0.5) - y(high + 0.5) - 0.7,
+      };
       this.fill(bar, "samples", 0.7);
     }
     if (proposed) this.line(curve(proposed), "network", { width: 1.6, dashed: true });
@@ -187,8 +234,16 @@ export class Sheet {
   }
 }
 
-/** The multiples of `step` from `first` to `last`. @param {number} first @param {number} last @param {number} step */
+/**
+ * The multiples of `step` from `first` to `last`.
+ * @param {number} first
+ * @param {number} last
+ * @param {number} step
+ */
 export function multiples(first, last, step) {
   const start = Math.ceil(first / step - 1e-9);
-  return Array.from({ length: Math.floor(last / step + 1e-9) - start + 1 }, (_, i) => (start + i) * step || 0);
+  return Array.from(
+    { length: Math.floor(last / step + 1e-9) - start + 1 },
+    (_, i) => (start + i) * step || 0,
+  );
 }

@@ -33,8 +33,16 @@ class Player {
   owed = 0; // moves that the clock has asked for
   drawn = 0;
   calm = matchMedia("(prefers-reduced-motion: reduce)");
-  stage = make("canvas", { class: "cw-stage", role: "img", "aria-label": "The spins, each a square" });
-  plot = make("canvas", { class: "cw-plot", role: "img", "aria-label": "The magnetization, summarized below" });
+  stage = make("canvas", {
+    class: "cw-stage",
+    role: "img",
+    "aria-label": "The spins, each a square",
+  });
+  plot = make("canvas", {
+    class: "cw-plot",
+    role: "img",
+    "aria-label": "The magnetization, summarized below",
+  });
   legend = make("div", { class: "cw-legend" });
   event = make("div", { class: "cw-event", "aria-live": "polite" });
   table = make("table");
@@ -69,16 +77,35 @@ class Player {
       this.scene = this.fresh();
       this.act(() => {});
     });
-    const top = make("div", { class: "cw-row cw-top" }, make("div", { class: "cw-buttons" }, step, this.play, reset));
+    const top = make(
+      "div",
+      { class: "cw-row cw-top" },
+      make("div", { class: "cw-buttons" }, step, this.play, reset),
+    );
     const bottom = make("div", { class: "cw-row" });
     for (const [index, [key, control]] of Object.entries(this.setup.controls).entries()) {
-      const field = input(`${this.name}.${key}`, control, this.settings[key], (value) => this.choose(key, value));
+      const field = input(`${this.name}.${key}`, control, this.settings[key], (value) =>
+        this.choose(key, value),
+      );
       (index < 2 && control.form !== "slider" ? top : bottom).append(field);
     }
     const pictures = make("div", { class: "cw-pictures" }, this.stage, this.plot);
     const note = make("div", { class: "cw-note" }, this.setup.note);
-    this.host.replaceChildren(this.notice, top, bottom, pictures, this.legend, this.event, this.table, note);
-    Object.assign(this.host, { id: `simulator-${this.name}`, role: "group", ariaLabel: this.setup.title });
+    this.host.replaceChildren(
+      this.notice,
+      top,
+      bottom,
+      pictures,
+      this.legend,
+      this.event,
+      this.table,
+      note,
+    );
+    Object.assign(this.host, {
+      id: `simulator-${this.name}`,
+      role: "group",
+      ariaLabel: this.setup.title,
+    });
     this.host.dataset.scene = this.setup.scene;
     // Keys pressed on a control belong to it, not to JupyterLab's shortcuts.
     for (const control of this.host.querySelectorAll("button, input, select"))
@@ -87,9 +114,18 @@ class Player {
 
   /** @returns {Scene} */
   fresh() {
-    const scene = new SCENES[this.setup.scene](this.settings, new Tables(this.setup.tables), this.random);
+    const scene = new SCENES[this.setup.scene](
+      this.settings,
+      new Tables(this.setup.tables),
+      this.random,
+    );
     const keys = scene.legend.map(([shape, colour, meaning]) =>
-      make("span", {}, make("i", { class: `cw-${shape}`, style: `color: var(--${colour})` }), meaning),
+      make(
+        "span",
+        {},
+        make("i", { class: `cw-${shape}`, style: `color: var(--${colour})` }),
+        meaning,
+      ),
     );
     this.legend.replaceChildren(...keys);
     return scene;
@@ -128,10 +164,14 @@ class Player {
     this.draw();
   }
 
-  /** Ask for a frame only while there is something to play and someone to see it. @param {number} [last] */
+  /**
+   * Ask for a frame only while there is something to play and someone to see it.
+   * @param {number} [last]
+   */
   schedule(last) {
     cancelAnimationFrame(this.frame);
-    if (this.playing && this.visible) this.frame = requestAnimationFrame((now) => this.tick(now, now - (last ?? now)));
+    if (this.playing && this.visible)
+      this.frame = requestAnimationFrame((now) => this.tick(now, now - (last ?? now)));
   }
 
   /** @param {number} now @param {number} elapsed */
@@ -155,8 +195,14 @@ class Player {
     this.drawn = performance.now();
     this.scene.draw(new Sheet(this.stage), new Sheet(this.plot));
     const { event, verdict, table } = this.scene.report();
-    this.event.replaceChildren(event, " ", verdict ? make("b", { class: `cw-${verdict}` }, verdict) : "");
-    const rows = table.map((row, i) => make("tr", {}, ...row.map((cell) => make(i ? "td" : "th", {}, cell))));
+    this.event.replaceChildren(
+      event,
+      " ",
+      verdict ? make("b", { class: `cw-${verdict}` }, verdict) : "",
+    );
+    const rows = table.map((row, i) =>
+      make("tr", {}, ...row.map((cell) => make(i ? "td" : "th", {}, cell))),
+    );
     this.table.replaceChildren(...rows);
   }
 
@@ -174,7 +220,8 @@ class Player {
   }
 }
 
-// Every simulator brings this script, and the first one serves them all. JupyterLab may detach and attach a cell.
+// Every simulator brings this script, and the first one serves them all. JupyterLab may detach and
+// attach a cell.
 if (!customElements.get("cw-simulator")) {
   customElements.define(
     "cw-simulator",

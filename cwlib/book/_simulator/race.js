@@ -1,4 +1,5 @@
-// The scene "race": three walkers on one clock, each of which starts again when it reaches the target.
+// The scene "race": three walkers on one clock, each of which starts again when it reaches the
+// target.
 import { decimal, multiples, scale, whole } from "./drawing.js";
 import { Network, Walker, energies, shuffled } from "./sampling.js";
 
@@ -42,14 +43,18 @@ class Lane {
     if (this.trace.push({ m, arrived: this.arrived }) > CLOCK + 1) this.trace.shift();
   }
 
-  /** The run under way counts too: without it, a walker would look quick for as long as it was stuck. */
+  /**
+   * The run under way counts too: without it, a walker would look quick for as long as it was
+   * stuck.
+   */
   get mean() {
     return this.time / this.runs;
   }
 
   get error() {
     const open = this.arrived ? 0 : this.walker.moves;
-    const scatter = this.squares - 2 * this.mean * (this.time - open) + this.runs * this.mean ** 2 + open ** 2;
+    const scatter =
+      this.squares - 2 * this.mean * (this.time - open) + this.runs * this.mean ** 2 + open ** 2;
     return Math.sqrt(Math.max(0, scatter) / (this.runs * (this.runs - 1)));
   }
 }
@@ -85,8 +90,11 @@ export class Race {
     /** @type {Move[]} */
     const moves = ["local", "global", "mixed"];
     this.lanes = moves.map((move, i) => new Lane({ ...rule, move, network }, times[i]));
-    this.onTarget = (/** @type {number} */ now) => now >= total || (target === "either" && -now >= total);
-    this.targets = (target === "either" ? [total, -total] : [total]).map((line) => line / Number(n));
+    this.onTarget = (/** @type {number} */ now) =>
+      now >= total || (target === "either" && -now >= total);
+    this.targets = (target === "either" ? [total, -total] : [total]).map(
+      (line) => line / Number(n),
+    );
     this.b = (Number(beta) - 1) * Math.sqrt(Number(n));
     this.trainingSteps = training === "full" ? undefined : Number(training);
     this.clock = 0;
@@ -109,11 +117,17 @@ export class Race {
     const start = Math.max(0, this.clock - CLOCK);
     const x = scale(start, start + CLOCK, trace.x, trace.x + trace.w - 4);
     // Times differ by many powers of ten; the axis ends at a time that no reader waits for.
-    const decades = Math.min(4, Math.ceil(Math.log10(1.5 * Math.max(...this.lanes.map((lane) => lane.theory)))));
-    const along = (/** @type {number} */ time) => bars.x + w * Math.min(1, Math.log10(time) / decades);
+    const decades = Math.min(
+      4,
+      Math.ceil(Math.log10(1.5 * Math.max(...this.lanes.map((lane) => lane.theory)))),
+    );
+    const along = (/** @type {number} */ time) =>
+      bars.x + w * Math.min(1, Math.log10(time) / decades);
     plot.axis(trace, x, multiples(start, start + CLOCK, trace.w < 300 ? 50 : 25), "moves");
     const ticks = multiples(0, decades, decades === 4 ? 2 : 1).map((power) => 10 ** power);
-    plot.axis(bars, along, ticks, "mean time", (tick) => (tick > 100 ? `10${tick > 1000 ? "⁴" : "³"}` : `${tick}`));
+    plot.axis(bars, along, ticks, "mean time", (tick) =>
+      tick > 100 ? `10${tick > 1000 ? "⁴" : "³"}` : `${tick}`,
+    );
 
     const row = stage.w > 1.5 * stage.h;
     this.lanes.forEach((lane, i) => {
@@ -123,7 +137,13 @@ export class Race {
       const y = scale(-1, 1, (i + 1) * h, i * h + 18);
       plot.fill({ ...trace, y: y(1), h: y(-1) - y(1) }, "ink", 0.04);
       if (row || i === 0)
-        plot.text(row ? `m, ${lane.rule.move}` : "magnetization m", trace.x, i * h + 9, "left", "ink");
+        plot.text(
+          row ? `m, ${lane.rule.move}` : "magnetization m",
+          trace.x,
+          i * h + 9,
+          "left",
+          "ink",
+        );
       for (const m of [-1, 0, 1]) plot.text(decimal(m, 0), trace.x - 6, y(0.85 * m), "right");
       for (const m of this.targets)
         plot.line(
@@ -144,8 +164,10 @@ export class Race {
           run = [[x(start + k), y(0)]];
         }
       });
-      if (lane.runs) plot.fill({ x: bars.x, y: y(0) - 8, w: along(lane.mean) - bars.x, h: 16 }, "samples", 0.7);
-      if (lane.theory > 10 ** decades) plot.text("off the scale →", bars.x + w, y(0.6), "right", "ink");
+      if (lane.runs)
+        plot.fill({ x: bars.x, y: y(0) - 8, w: along(lane.mean) - bars.x, h: 16 }, "samples", 0.7);
+      if (lane.theory > 10 ** decades)
+        plot.text("off the scale →", bars.x + w, y(0.6), "right", "ink");
       else
         plot.line(
           [
@@ -170,9 +192,17 @@ export class Race {
   report() {
     const rows = this.lanes.map(({ rule, runs, mean, error, theory }) => {
       // A few runs say too little about their own scatter.
-      const measured = runs ? duration(mean) + (runs < 10 ? "" : ` ± ${decimal(error, places(mean))}`) : "–";
+      const measured = runs
+        ? duration(mean) + (runs < 10 ? "" : ` ± ${decimal(error, places(mean))}`)
+        : "–";
       const training = rule.move === "local" ? 0 : (this.trainingSteps ?? 0);
-      return [rule.move, whole(runs), measured, duration(theory), duration(PASSES[rule.move] * theory + training)];
+      return [
+        rule.move,
+        whole(runs),
+        measured,
+        duration(theory),
+        duration(PASSES[rule.move] * theory + training),
+      ];
     });
     const goal = `${this.targets.length > 1 ? "|m|" : "m"}\u00a0≥\u00a0${decimal(this.targets[0])}`;
     const event =

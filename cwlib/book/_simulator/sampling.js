@@ -4,10 +4,14 @@
 /** @typedef {"local" | "global" | "mixed"} Move */
 /**
  * A flip of `site`, or the whole configuration `spins`. It would lead to the total spin `total`.
- * @typedef {{site: number, spins: Int8Array | null, total: number, chance: number, accepted?: boolean}} Proposal
+ * @typedef {{site: number, spins: Int8Array | null, total: number, chance: number, accepted?:
+ * boolean}} Proposal
  */
 
-/** Uniform numbers from a seed: a Weyl sequence, mixed by MurmurHash3's finalizer. @param {number} seed */
+/**
+ * Uniform numbers from a seed: a Weyl sequence, mixed by MurmurHash3's finalizer.
+ * @param {number} seed
+ */
 export function generator(seed) {
   return () => {
     seed = (seed + 0x9e3779b9) | 0;
@@ -17,17 +21,30 @@ export function generator(seed) {
   };
 }
 
-/** The energy of n spins, −n m^p / p, for each number of up spins. @param {number} n @param {number} p */
+/**
+ * The energy of n spins, −n m^p / p, for each number of up spins.
+ * @param {number} n
+ * @param {number} p
+ */
 export function energies(n, p) {
   return Float64Array.from({ length: n + 1 }, (_, up) => (-n * ((2 * up) / n - 1) ** p) / p);
 }
 
-/** A random configuration with `up` up spins. @param {number} n @param {number} up @param {Random} random */
+/**
+ * A random configuration with `up` up spins.
+ * @param {number} n
+ * @param {number} up
+ * @param {Random} random
+ */
 export function shuffled(n, up, random) {
   return new Int8Array(n).map((_, site) => (random() * (n - site) < up ? (up--, 1) : -1));
 }
 
-/** An exact draw, given the law of the number of up spins. @param {number[]} law @param {Random} random */
+/**
+ * An exact draw, given the law of the number of up spins.
+ * @param {number[]} law
+ * @param {Random} random
+ */
 export function exactDraw(law, random) {
   let left = random() * sum(law);
   const up = law.findIndex((chance) => (left -= chance) <= 0);
@@ -67,15 +84,17 @@ export class Network {
   logProb(spins) {
     let log = 0;
     for (let site = 0, before = 0; site < spins.length; before += spins[site++]) {
-      log -= Math.log1p(Math.exp(-2 * spins[site] * (this.weights[site] * before + this.biases[site])));
+      log -= Math.log1p(
+        Math.exp(-2 * spins[site] * (this.weights[site] * before + this.biases[site])),
+      );
     }
     return log;
   }
 }
 
 /**
- * The network of greatest likelihood, by Newton's method for each spin. A prior about as strong as one
- * configuration keeps it finite when all the spins agree.
+ * The network of greatest likelihood, by Newton's method for each spin. A prior about as strong as
+ * one configuration keeps it finite when all the spins agree.
  * @param {Int8Array[]} population @param {boolean} biased
  */
 export function fit(population, biased) {
@@ -96,7 +115,13 @@ export function fit(population, biased) {
     });
     for (let step = 0, gain = Infinity; step < 50 && gain > 1e-8; step++) {
       // The slopes and curvatures of the log-likelihood in the weight w and the bias b
-      let [w, b, ww, wb, bb] = [-square * network.weights[site], -network.biases[site], square, 0, 1];
+      let [w, b, ww, wb, bb] = [
+        -square * network.weights[site],
+        -network.biases[site],
+        square,
+        0,
+        1,
+      ];
       for (const [before, { seen, up }] of counts) {
         const chance = network.chanceUp(site, before);
         const [slope, curvature] = [2 * (up - seen * chance), 4 * seen * chance * (1 - chance)];
@@ -104,7 +129,10 @@ export function fit(population, biased) {
         ww += curvature * before ** 2;
         if (biased) [b, wb, bb] = [b + slope, wb + curvature * before, bb + curvature];
       }
-      const [dw, db] = [(bb * w - wb * b) / (ww * bb - wb ** 2), (ww * b - wb * w) / (ww * bb - wb ** 2)];
+      const [dw, db] = [
+        (bb * w - wb * b) / (ww * bb - wb ** 2),
+        (ww * b - wb * w) / (ww * bb - wb ** 2),
+      ];
       network.weights[site] += dw;
       network.biases[site] += db;
       gain = w * dw + b * db;
@@ -113,11 +141,15 @@ export function fit(population, biased) {
   return network;
 }
 
-/** A Markov chain. One move is a sweep of n attempts (local), one proposal of all spins (global), or both. */
+/**
+ * A Markov chain. One move is a sweep of n attempts (local), one proposal of all spins (global), or
+ * both.
+ */
 export class Walker {
   /**
    * @param {Int8Array} spins
-   * @param {{energy: Float64Array, beta: number, move: Move, network: Network, random: Random}} rule
+   * @param {{energy: Float64Array, beta: number, move: Move, network: Network, random: Random}}
+   * rule
    */
   constructor(spins, rule) {
     this.spins = spins;
@@ -139,13 +171,21 @@ export class Walker {
 
   /** The number of proposals in a move. */
   get length() {
-    return Number(this.rule.move !== "local") + (this.rule.move === "global" ? 0 : this.spins.length);
+    return (
+      Number(this.rule.move !== "local") + (this.rule.move === "global" ? 0 : this.spins.length)
+    );
   }
 
-  /** The log of the Gibbs probability of a configuration with this total, over that of ours. @param {number} total */
+  /**
+   * The log of the Gibbs probability of a configuration with this total, over that of ours.
+   * @param {number} total
+   */
   logGain(total) {
     const { beta, energy } = this.rule;
-    return beta * (energy[(this.total + this.spins.length) / 2] - energy[(total + this.spins.length) / 2]);
+    return (
+      beta *
+      (energy[(this.total + this.spins.length) / 2] - energy[(total + this.spins.length) / 2])
+    );
   }
 
   /** @returns {Proposal} */
@@ -160,7 +200,12 @@ export class Walker {
     }
     const site = Math.floor(random() * this.spins.length);
     const total = this.total - 2 * this.spins[site];
-    return (this.pending = { site, spins: null, total, chance: Math.min(1, Math.exp(this.logGain(total))) });
+    return (this.pending = {
+      site,
+      spins: null,
+      total,
+      chance: Math.min(1, Math.exp(this.logGain(total))),
+    });
   }
 
   /** Accept or reject the pending proposal, or else a new one. */

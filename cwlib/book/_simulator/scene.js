@@ -8,7 +8,8 @@
  * @property {string[][]} legend the shape, colour and meaning of each mark
  * @property {() => void} step the smallest change worth a picture
  * @property {() => void} move a whole move
- * @property {(stage: import("./drawing.js").Sheet, plot: import("./drawing.js").Sheet) => void} draw
+ * @property {(stage: import("./drawing.js").Sheet, plot: import("./drawing.js").Sheet) => void}
+ * draw
  * @property {() => Report} report
  * @property {boolean} [ended]
  */
