@@ -43,7 +43,10 @@ def flipped_energy(source: Any, spins: Spins, site: int, energy: float, up: int)
 
 
 # Counting references to the table's arrays would take longer than the attempt.
-@overload(flipped_energy, jit_options={"_nrt": False, "forceinline": True})
+@overload(
+    flipped_energy,
+    jit_options={"_nrt": False, "forceinline": True},  # type: ignore[typeddict-unknown-key]
+)
 def _flipped_energy_from_table(source, spins, site, energy, up):  # type: ignore[no-untyped-def]
     def from_table(source, spins, site, energy, up):  # type: ignore[no-untyped-def]
         if len(source.levels):

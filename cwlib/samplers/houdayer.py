@@ -16,7 +16,7 @@ from ..models.table import EnergyTable
 class Clusters(NamedTuple):
     """The settings of the move, for compiled code."""
 
-    count: int = 0
+    count: int = 0  # type: ignore[assignment]  # it hides tuple.count, which nothing calls
     mirror: bool = False
 
 

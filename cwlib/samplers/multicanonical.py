@@ -120,7 +120,7 @@ class Multicanonical(Sampler[_State, MulticanonicalRun]):
                 raise ValueError("initial must be one configuration, since there is one walker")
             energy = self._energy(walker)
         entropy = np.full(len(edges) + 1, -np.inf)
-        entropy[[0, np.sum(edges > energy)]] = 0
+        entropy[[0, int(np.sum(edges > energy))]] = 0
         state = _State(
             betas=self.betas,
             walker=walker,

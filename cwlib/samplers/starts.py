@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from .. import _checks as check
 from .._checks import Floats, Spins
@@ -150,7 +150,7 @@ def _have_forgotten(model: Model, spins: Spins, earlier: Spins) -> bool:
     power = 2 if is_symmetric(model) else 1  # under the symmetry, random signs are already right
     own_overlap = total_spin(spins * earlier) ** power
     other_overlap = total_spin(spins * np.roll(earlier, 3, axis=0)) ** power
-    gaps = [own_overlap - other_overlap]
+    gaps: list[NDArray[Any]] = [own_overlap - other_overlap]
     for values in energies(model, spins), total_spin(spins) ** power:
         gaps.append(values[1::3] - values[::3])
         gaps.append(values[2::3] - values[::3])

@@ -90,7 +90,7 @@ class Sites(Family):
         return f"the mean of site {index}"
 
     def values(self, rows: Rows, index: int) -> Floats:
-        return rows.site(index).astype(float)
+        return rows.site(index).astype(np.float64)
 
     def sums(self, rows: Rows, weights: Floats) -> Sums:
         return Sums(weights @ to_spins(rows.array), np.full(rows.n, weights.sum()))

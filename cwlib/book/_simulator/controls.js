@@ -82,7 +82,8 @@ export function readAddress(name, controls) {
     settings[key] = asked ?? start;
     if (text !== null && asked === undefined) {
       complaints.push(
-        `The address has ${key} = “${text.slice(0, 30)}”, but it must be one of ${values.join(", ")}.`,
+        `The address has ${key} = “${text.slice(0, 30)}”, ` +
+          `but it must be one of ${values.join(", ")}.`,
       );
     }
   }

@@ -16,10 +16,11 @@ const MOVES = {
 // only.
 const UNDER_TRAINED = {
   global:
-    "An under-trained network seldom proposes a state, so global moves alone are slow even to reach one.",
+    "An under-trained network seldom proposes a state, " +
+    "so global moves alone are slow even to reach one.",
   mixed:
-    "The sweeps rescue an under-trained network: they reach a state long before global moves alone. " +
-    "Frequent changes of state need more training.",
+    "The sweeps rescue an under-trained network: they reach a state long before " +
+    "global moves alone. Frequent changes of state need more training.",
 };
 const FEW_STEPS = 10; // of training, up to which a network counts as under-trained
 // In kT, beyond which the states lie outside such a network's usual proposals.
@@ -79,7 +80,8 @@ export class Walk {
     if (this.swept) {
       const before = walker.flips.accepted;
       walker.move();
-      this.event = `Then a sweep: ${walker.flips.accepted - before} of ${this.n} attempts are accepted.`;
+      const accepted = walker.flips.accepted - before;
+      this.event = `Then a sweep: ${accepted} of ${this.n} attempts are accepted.`;
     } else {
       const { spins, site, chance } = (this.shown = walker.pending
         ? walker.decide()

@@ -199,12 +199,14 @@ ENTRANTS: dict[str, Callable[..., Entry]] = {
 }
 _NETWORKS = ["Global Annealing, dense", "Global Annealing, sparse", "sparse network, no cooling"]
 
+_GLASSES: list[tuple[str, Callable[[int, bool], cw.Ising], float]] = [
+    ("side 8", partial(square, 8), 0.05),
+    ("side 12", partial(square, 12), 0.15),
+    ("side 16", partial(square, 16), 0.4),
+    ("cubic bar", bar, 0.2),
+]
+
 PROBLEMS = [
     Problem(name, instance, ENTRANTS, cw.correlation_error, seconds, networks=_NETWORKS)
-    for name, instance, seconds in [
-        ("side 8", partial(square, 8), 0.05),
-        ("side 12", partial(square, 12), 0.15),
-        ("side 16", partial(square, 16), 0.4),
-        ("cubic bar", bar, 0.2),
-    ]
+    for name, instance, seconds in _GLASSES
 ]
