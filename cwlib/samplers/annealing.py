@@ -132,14 +132,14 @@ class GlobalAnnealing(Sampler[_State, AnnealingRun]):
             spins = metropolis(model, spins, self.local_steps, rng)
         for _ in range(self.sweeps):
             spins, _ = sweep(model, spins, 1, rng)
-            if self.move:
+            if self.move is not None:
                 spins = make_move(self.move, model, spins, rng)
-        if self.move and not self.sweeps:
+        if self.move is not None and not self.sweeps:
             spins = make_move(self.move, model, spins, rng)
         return spins
 
     def _passes_per_move(self) -> float:
-        own_moves = max(self.sweeps, 1) if self.move else 0
+        own_moves = 0 if self.move is None else max(self.sweeps, 1)
         return 1 + self.local_steps / self.model.n + self.sweeps + own_moves
 
     def start(self, initial: ArrayLike | None, rng: np.random.Generator) -> Step[_State]:

@@ -30,6 +30,10 @@ State = TypeVar("State")
 Result = TypeVar("Result", bound=Run)
 
 
+class InterruptWarning(UserWarning):
+    """Ctrl-C stopped a run, which returns what it has so far."""
+
+
 @dataclass(frozen=True)
 class Step(Generic[State]):
     """What one step of a sampler did."""
@@ -86,22 +90,21 @@ def drive(
     limit = math.inf if budget is None else check.real("budget", budget, 1, 1e18)
     if callback is not None and not callable(callback):
         raise TypeError(f"callback must be a function of the run so far, got {callback!r:.80}")
-    # With disable=None there is no bar when the output is a file. TQDM_DISABLE is tqdm's switch.
-    hidden = not check.flag("progress", progress) or bool(os.environ.get("TQDM_DISABLE"))
+    disable = disable_bar(progress)
 
     earlier = _run_to_continue(sampler, initial)
     journal = _Journal(sampler, earlier)
     first = sampler.start(initial, rng) if earlier is None else sampler.resume(earlier, rng)
     now = journal.after(_Progress(first.state), first, 0)
 
-    bar = tqdm(total=sampler.steps, unit=sampler.unit, leave=False, disable=hidden or None)
+    bar = tqdm(total=sampler.steps, unit=sampler.unit, leave=False, disable=disable)
     try:
         while now.done < sampler.steps:
-            count = 1 if callback else _affordable(sampler, now, limit)
+            count = _affordable(sampler, now, limit) if callback is None else 1
             step = sampler.step(now.state, range(now.done, now.done + count), rng)
             now = journal.after(now, step, count)
             bar.update(count)
-            if callback and _asks_to_stop(callback(journal.snapshot(now))):
+            if callback is not None and _asks_to_stop(callback(journal.snapshot(now))):
                 break
             if now.cost >= limit:
                 break
@@ -109,7 +112,7 @@ def drive(
         if now.done == 0:
             raise
         share = f"the first {now.done} of {sampler.steps} {sampler.unit}s"
-        warnings.warn(f"interrupted: returning {share}", stacklevel=3)
+        warnings.warn(f"interrupted: returning {share}", InterruptWarning, stacklevel=3)
     finally:
         bar.close()
 
@@ -117,6 +120,12 @@ def drive(
     for problem in run.problems:
         warnings.warn(problem, CollapseWarning, stacklevel=3)
     return run
+
+
+def disable_bar(progress: bool) -> bool | None:
+    """tqdm's `disable`. With None there is no bar when the output is a file."""
+    hidden = not check.flag("progress", progress) or os.environ.get("TQDM_DISABLE")
+    return True if hidden else None
 
 
 @dataclass(frozen=True)

@@ -141,7 +141,7 @@ class PopulationAnnealing(Sampler[_State, PopulationRun]):
         record["effective_sample_size"] = [1 / np.sum(chances**2)]
         record["families"] = [_effective_number(ancestors)]
         record["memory"] = [_correlation(state.energies[parents], energy)]
-        cost = size * self.sweeps * (2 if self.move else 1)
+        cost = size * self.sweeps * (1 if self.move is None else 2)
         new = _State(spins, energy, ancestors, influence, state.tied, model.beta, log_z)
         return Step(new, cost, record)
 
@@ -238,7 +238,7 @@ def population_annealing(
     sampler = PopulationAnnealing(
         models,
         population,
-        check.integer("sweeps", sweeps, 1 if move else 0, 10**7),
+        check.integer("sweeps", sweeps, 0 if move is None else 1, 10**7),
         move,
         check.integer("groups", groups, 1, 10**9),
         first_log_partition,

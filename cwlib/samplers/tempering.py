@@ -75,7 +75,7 @@ class Tempering(Sampler[_State, TemperingRun]):
             tied=state.tied,
             sweeps=sweeps,
         )
-        cost = trace.energies.size * (2 if self.move else 1)
+        cost = trace.energies.size * (1 if self.move is None else 2)
         return Step(new, cost, self._record(trace, np.arange(state.sweeps, sweeps)))
 
     def _record(self, trace: Trace, sweeps: Counts) -> dict[str, ArrayLike]:
@@ -106,14 +106,15 @@ class Tempering(Sampler[_State, TemperingRun]):
             swap_rates=np.zeros(rungs - 1),
             tied=self._tied(size),
         )
-        return Step(state, self.cost_of_ladder)
+        return Step(state, self.cost_of_ladder, notes=self._idle_move(size))
 
     def resume(self, run: TemperingRun, rng: np.random.Generator) -> Step[_State]:
         if not np.array_equal(self.betas, run.betas):
             raise ValueError("betas must be those of the run in initial")
         if run.kept is not None and not self.keep:
             raise ValueError("keep must be given again, or what the run in initial kept is lost")
-        fresh = self.start(run.ladders, rng).state
+        first = self.start(run.ladders, rng)
+        fresh = first.state
         state = replace(
             fresh,
             origins=fresh.origins if run.origins is None else run.origins,
@@ -122,7 +123,12 @@ class Tempering(Sampler[_State, TemperingRun]):
             tied=max(run.tied, fresh.tied),
             sweeps=len(run.energy),
         )
-        return Step(state)
+        return Step(state, notes=first.notes)
+
+    def _idle_move(self, size: int) -> tuple[str, ...]:
+        if size == 1 and self.clusters is not None and self.clusters.count:
+            return ("Houdayer's move did nothing, as it acts on pairs: take a population of 2",)
+        return ()
 
     def _tied(self, size: int) -> int:
         if self.move is None:
@@ -167,7 +173,8 @@ def parallel_tempering(
     ----------
     betas : array, optional
         By default, short pilot runs choose a ladder from 0 to ``model.beta`` on which about half
-        of the swaps are accepted everywhere. Their cost is counted.
+        of the swaps are accepted everywhere. Their cost is counted. A run in `initial` keeps its
+        own ladder, whatever ``model.beta`` is.
     keep : bool or int
         Keep the coldest configurations after every sweep, or after every `keep` sweeps. One long
         ladder that is averaged over time pays for its burn-in only once.

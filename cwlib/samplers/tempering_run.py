@@ -45,6 +45,8 @@ class TemperingRun(Run):
     @property
     def round_trips(self) -> NDArray[np.int64]:
         """For each ladder, its journeys from the hottest temperature to the coldest and back."""
+        if len(self.betas) == 1:
+            return np.zeros(len(self.spins), np.int64)
         return (np.maximum(self.arrivals - 1, 0) // 2).sum(axis=0)
 
     @property

@@ -1,6 +1,5 @@
 """Samplers side by side, for equal passes and for equal seconds."""
 
-import os
 import time
 import warnings
 from collections.abc import Callable, Mapping, Sequence
@@ -15,12 +14,15 @@ from .. import _checks as check
 from .._checks import Floats, Seed, Spins
 from ..models.base import Model, is_mean_field, require_model
 from ..networks.proposals import CollapseWarning
+from ..samplers.driver import InterruptWarning, disable_bar
 from ..samplers.runs import Run
 from .contest_measures import correlation_error, magnetization_distance
 from .contest_result import Contest
 
 Entrant = Callable[[Any, float, np.random.Generator], Any]
 Measure = Callable[[Any, Spins], float]
+
+_LEAST_ERROR = 1e-300  # stands for 0, which has no logarithm
 
 
 class Outcome(NamedTuple):
@@ -79,7 +81,7 @@ def contest(
     if not callable(measure):
         raise TypeError(f"measure must be a function of (model, spins), got {measure!r:.80}")
     runs = check.integer("runs", runs, 2 if len(models) == 1 else 1, 10**6)
-    hidden = not check.flag("progress", progress) or bool(os.environ.get("TQDM_DISABLE"))
+    disable = disable_bar(progress)
 
     # With a stream of its own, an entrant's results do not change when another one joins.
     seed = int(check.generator(rng).integers(2**63))
@@ -89,13 +91,24 @@ def contest(
 
     found = {name: np.empty((3, len(plan[name]), len(models), runs)) for name in entrants}
     rounds = list(product(range(len(models)), range(runs)))
-    for instance, run in tqdm(rounds, unit="round", leave=False, disable=hidden or None):
+    for instance, run in tqdm(rounds, unit="round", leave=False, disable=disable):
         for name, entrant in entrants.items():
             for level, budget in enumerate(plan[name]):
                 outcome = play(name, entrant, models[instance], budget, measure, rngs[name])
                 found[name][:, level, instance, run] = outcome
     errors, passes, seconds = ({name: found[name][part] for name in found} for part in range(3))
+    for name in entrants:
+        _warn_of_no_error(name, errors[name])
     return Contest(errors, passes, seconds)
+
+
+def _warn_of_no_error(name: str, errors: Floats) -> None:
+    if (errors <= _LEAST_ERROR).all(axis=2).any():
+        warnings.warn(
+            f"measure gave 0 to every run of entrant {name!r} at some budget and instance, so its "
+            "averages and ratios mean nothing. Take more runs, or a measure that stays above 0",
+            stacklevel=3,
+        )
 
 
 def play(
@@ -109,8 +122,12 @@ def play(
     """One run of one entrant. The time of the measure is not counted."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", CollapseWarning)
+        warnings.simplefilter("error", InterruptWarning)
         started = time.process_time()
-        result = entrant(model, round(budget), rng)
+        try:
+            result = entrant(model, round(budget), rng)
+        except InterruptWarning:  # the sampler caught Ctrl-C, and half a run must not be scored
+            raise KeyboardInterrupt from None
         seconds = max(time.process_time() - started, 1e-6)  # some clocks tick slowly
     if isinstance(result, Run):
         if result.betas[-1] != model.beta:
@@ -123,7 +140,7 @@ def play(
     spins = np.atleast_2d(check.spins(spins, model.n, f"the result of entrant {name!r}"))
     passes = check.real(f"the passes of entrant {name!r}", passes, 1, 1e18)
     error = check.real("the result of measure", measure(model, spins), 0, 1e300)
-    return Outcome(max(error, 1e-300), passes, seconds)
+    return Outcome(max(error, _LEAST_ERROR), passes, seconds)
 
 
 def _as_list(given: Any) -> list[Any]:

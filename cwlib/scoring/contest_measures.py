@@ -37,7 +37,8 @@ def correlation_error(model: Any, spins: ArrayLike) -> float:
     """
     check.members("model", model, "couplings", "fields")
     spins = _some_spins(spins, model.n)
-    exact = _exact_correlations(model)
+    # Our models are immutable. A reader's may have changed since the last call.
+    exact = _cached_correlations(model) if check.is_ours(model) else _exact_correlations(model)
     later = np.arange(model.n) > np.arange(0, model.n, _STRIDE)[:, None]
     variance = np.sum(1 - exact[later] ** 2)
     if variance < 1e-4:
@@ -49,10 +50,12 @@ def correlation_error(model: Any, spins: ArrayLike) -> float:
     return float(np.sum((sums / len(spins) - exact)[later] ** 2) / variance)
 
 
-@lru_cache(maxsize=64)  # a contest asks again after every run
 def _exact_correlations(model: Any) -> Floats:
     sites = range(0, model.n, _STRIDE)
     return _transfer.correlations(model.couplings, model.fields, model.beta, sites)
+
+
+_cached_correlations = lru_cache(maxsize=64)(_exact_correlations)  # a contest asks after every run
 
 
 def _some_spins(spins: ArrayLike, n: int) -> Spins:

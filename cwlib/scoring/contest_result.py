@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import stats
 
 from .._checks import Floats
@@ -54,7 +55,10 @@ class Contest(Table):
     def speedup(self, name: str, rival: str, unit: str = "seconds") -> Ratio:
         """The cost of `rival` over that of `name`, to the smallest error that both have reached."""
         accuracies = [-logs for logs in self._logs(self.errors, name, rival)]
-        return _compare(accuracies, self._logs(self._costs(unit), name, rival), slope=1)
+        costs = self._logs(self._costs(unit), name, rival)
+        # A larger budget that did worse says nothing of when an error was first reached.
+        best = [_best_so_far(curve) for curve in accuracies]
+        return _compare(_at(accuracies, best), _at(costs, best), slope=1)
 
     def plot(self) -> "Figure":
         """Draw the errors against passes and against CPU seconds."""
@@ -126,6 +130,16 @@ def _standard_error(replicates: Floats) -> Floats:
 def _mean_log(values: Floats) -> tuple[Floats, Floats]:
     replicates = _jackknife(values)
     return replicates[0], _standard_error(replicates)
+
+
+def _best_so_far(accuracies: Floats) -> NDArray[np.intp]:
+    """For each row and budget, the index of the most accurate budget up to it."""
+    is_record = accuracies == np.maximum.accumulate(accuracies, axis=1)
+    return np.maximum.accumulate(is_record * np.arange(accuracies.shape[1]), axis=1)
+
+
+def _at(curves: list[Floats], indices: list[NDArray[np.intp]]) -> list[Floats]:
+    return [np.take_along_axis(*pair, axis=1) for pair in zip(curves, indices, strict=True)]
 
 
 def _compare(xs: list[Floats], ys: list[Floats], slope: float = -1) -> Ratio:

@@ -193,3 +193,21 @@ def test_a_long_history_is_not_copied_for_each_callback():
     assert np.shares_memory(kept[0].energy, kept[1].energy) and not kept[0].energy.flags.writeable
     assert len(kept[0].energy) == 20_001 and run.energy.flags.writeable
     assert dataclasses.replace(run).cost == 2 * 20_002
+
+
+@pytest.mark.parametrize("sampler", SAMPLERS)
+def test_a_callback_or_a_move_may_be_an_empty_container(sampler):
+    class Recorder(list):
+        def __call__(self, run):
+            self.append(run)
+
+    class Moves(list):
+        def __call__(self, model, spins, rng):
+            return -spins
+
+    options = {"population": 20, "sweeps": 4, "rng": 0}
+    recorder = Recorder()
+    run = sampler(6, BETAS, move=Moves(), callback=recorder, **options)
+    plain = sampler(6, BETAS, move=lambda model, spins, rng: -spins, **options)
+    assert len(recorder) == 4
+    assert run.cost == plain.cost and (run.spins == plain.spins).all()

@@ -79,3 +79,15 @@ def test_bad_arguments_are_named():
         cw.parallel_tempering(6)
     with pytest.raises(ValueError, match="keep must be at least 5"):
         cw.parallel_tempering(1000, [0, 1], sweeps=10_000, keep=True)
+
+
+def test_one_ladder_says_that_houdayers_move_has_no_partner():
+    def says_so(population):
+        options = {"population": population, "sweeps": 5, "move": cw.houdayer_move, "rng": 0}
+        return "move did nothing" in str(cw.parallel_tempering(GLASS, [0, 1], **options))
+
+    assert says_so(1) and not says_so(2)
+
+
+def test_one_temperature_has_no_round_trips():
+    assert cw.markov_chains(GLASS, population=2, sweeps=5, rng=0).round_trips.tolist() == [0, 0]

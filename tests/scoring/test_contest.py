@@ -88,3 +88,41 @@ def test_a_run_is_charged_its_own_cost_and_must_reach_the_temperature():
     ]:
         with pytest.raises((ValueError, TypeError), match=message):
             cw.contest(model, entrants, budgets)
+
+
+def test_ctrl_c_inside_a_sampler_stops_the_contest():
+    def interrupt(run):
+        raise KeyboardInterrupt
+
+    def chains(model, budget, rng):
+        return cw.markov_chains(model, population=7, sweeps=budget, callback=interrupt, rng=rng)
+
+    with pytest.raises(KeyboardInterrupt):
+        cw.contest(cw.CurieWeiss(8, 1), {"a": chains}, [10], rng=0)
+
+
+def test_a_speedup_is_read_where_the_error_is_first_reached():
+    def curve(*values):
+        return np.reshape(values, (-1, 1, 1)) * np.ones(3)
+
+    costs = {"ours": curve(1), "rival": curve(1, 100, 10_000)}
+    errors = {"ours": curve(0.1), "rival": curve(1, 0.01, 0.1)}
+    assert cw.Contest(errors, costs, costs).speedup("ours", "rival").value == pytest.approx(10)
+
+
+def test_an_error_of_zero_in_every_run_is_reported():
+    with pytest.warns(UserWarning, match="gave 0 to every run of entrant 'a'"):
+        cw.contest(GLASS, {"a": exact}, [5], lambda model, spins: 0, rng=0)
+
+
+def test_correlations_follow_a_model_that_changes():
+    class Mine:
+        n = GLASS.n
+        couplings = GLASS.couplings
+        fields = GLASS.fields
+
+    mine = Mine()
+    spins = GLASS.sample(100, rng=0)
+    for beta in (0.7, 0.1):
+        mine.beta = beta
+        assert cw.correlation_error(mine, spins) == cw.correlation_error(GLASS.at(beta), spins)
