@@ -23,7 +23,9 @@ def kernel(function: Callable[..., Any], reorder: bool = False) -> Callable[...,
     """Compile `function`. Its arithmetic keeps its order, which may guard against underflow."""
     fastmath = {"contract", "reassoc"} if reorder else {"contract"}
     # No kernel is passed around as a C function, and making that wrapper slows the compilation.
-    jit = numba.njit(nogil=True, error_model="numpy", fastmath=fastmath, no_cfunc_wrapper=True)
+    jit = numba.njit(  # type: ignore[call-overload]
+        nogil=True, error_model="numpy", fastmath=fastmath, no_cfunc_wrapper=True
+    )
     compiled = jit(function)
     keep_on_disk(compiled)
     return compiled

@@ -60,5 +60,5 @@ def tidy_log_ticks(axes: Axes) -> None:
             axis.set_major_formatter(_short_number)
 
 
-def _short_number(value: float, position: int) -> str:
+def _short_number(value: float, position: float) -> str:
     return f"{value / 1000:g}k" if value >= 10_000 else f"{value:g}"
