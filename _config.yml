@@ -32,7 +32,7 @@ sphinx:
       - sphinx-mathjax-offline
       - cwlib.book.build.extension
     # These start first.
-    cwlib_slowest: [states, glasses, large, networks, annealing, training, results, chains]
+    cwlib_slowest: [glasses, states, networks, large, training, annealing, results, chains]
     html_static_path: [book/_static]
     html_css_files: [book.css]
     html_js_files: [explorer.js]

@@ -1,5 +1,7 @@
 """The book's entrants: their table is whole, and each is a right sampler that keeps its budget."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 
@@ -30,6 +32,8 @@ def test_the_bar_is_cubic():
 def test_each_glass_entrant_converges_on_a_small_glass(name):
     model = cw.Ising.edwards_anderson(4, 3.0, periodic=False, rng=1)
     entrant = PROBLEMS["side 8"].entrants()[name]
+    if name == "Global Annealing, dense":  # its tuned settings hardly use the network
+        entrant = partial(entrant, temperatures=10, first_beta=0.5, moves=3)
 
     def error(judge):
         def measure(_, spins):
