@@ -2,7 +2,7 @@
 
 import html
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -26,6 +26,8 @@ class Estimate(NamedTuple):
 class Table:
     """Shows `_rows()` as text and as HTML. A dataclass that inherits this needs repr=False."""
 
+    _least_widths: ClassVar[tuple[int, ...]] = ()  # of the first columns, as text
+
     def _rows(self) -> Sequence[Sequence[str]]:
         """The header, then the rows. The last cell with text runs on to the end of its row."""
         raise NotImplementedError
@@ -36,6 +38,8 @@ class Table:
             max((len(row[column]) for row in rows if column < len(row) - 1), default=0)
             for column in range(len(rows[0]))
         ]
+        for column, least in enumerate(self._least_widths):
+            widths[column] = max(widths[column], least)
         lines = ["   ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
         return "\n".join(lines)
 

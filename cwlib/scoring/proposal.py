@@ -61,6 +61,8 @@ class Score(Table):
     #: Or "exact draws", if the model is not mean-field.
     reference: str = "optimal shallow MADE"
 
+    _least_widths = (29, 19)  # as released, for programs that read the printed table
+
     def _rows(self) -> list[tuple[str, str, str]]:
         return [
             ("Measure", "This proposal", "Reference"),

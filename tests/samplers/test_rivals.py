@@ -100,7 +100,7 @@ def test_wrong_resampling_weights_are_rejected(monkeypatch):
 def test_a_wrong_swap_rule_is_rejected(monkeypatch):
     def passes():
         betas = [0.1, 0.5, 1.0]
-        run = cw.parallel_tempering(RING, betas, population=20_000, sweeps=30, rng=0)
+        run = cw.parallel_tempering(RING, betas, population=20_000, sweeps=120, rng=0)
         return [
             reference.follows(x, RING.at(beta).law())
             for x, beta in zip(run.ladders, betas, strict=True)

@@ -61,7 +61,7 @@ def test_unequal_states_get_their_exact_weights(sampler, model):
 
 @pytest.mark.parametrize("sampler", SAMPLERS)
 def test_a_model_from_outside_needs_only_an_energy(sampler):
-    options = {"sweeps": 40} if sampler is cw.parallel_tempering else {}
+    options = {"sweeps": 160} if sampler is cw.parallel_tempering else {}
     run = sampler(BareRing(5, 0), [0, 0.3, 0.6, 0.9], population=4000, rng=0, **options)
     assert reference.follows(run.spins, Ring(5, 0.9).law()) and not reference.follows(
         run.spins, Ring(5, 0.75).law()
