@@ -26,7 +26,7 @@ class Estimate(NamedTuple):
 class Table:
     """Shows `_rows()` as text and as HTML. A dataclass that inherits this needs repr=False."""
 
-    _least_widths: ClassVar[tuple[int, ...]] = ()  # of the first columns, as text
+    _widths: ClassVar[tuple[int, ...]] = ()  # of the columns as text, if they are fixed
 
     def _rows(self) -> Sequence[Sequence[str]]:
         """The header, then the rows. The last cell with text runs on to the end of its row."""
@@ -38,9 +38,8 @@ class Table:
             max((len(row[column]) for row in rows if column < len(row) - 1), default=0)
             for column in range(len(rows[0]))
         ]
-        for column, least in enumerate(self._least_widths):
-            widths[column] = max(widths[column], least)
-        lines = ["   ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+        padded = self._widths or [width + 3 for width in widths]
+        lines = ["".join(map(str.ljust, row, padded)).rstrip() for row in rows]
         return "\n".join(lines)
 
     def _repr_html_(self) -> str:

@@ -61,7 +61,7 @@ class Score(Table):
     #: Or "exact draws", if the model is not mean-field.
     reference: str = "optimal shallow MADE"
 
-    _least_widths = (29, 19)  # as released, for programs that read the printed table
+    _widths = (32, 22, 0)  # as released, for programs that read the printed table
 
     def _rows(self) -> list[tuple[str, str, str]]:
         return [

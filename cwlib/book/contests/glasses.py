@@ -153,7 +153,8 @@ def _learn(
         network = cw.SparseNetwork(model, min(inputs, 64), steps, ridge)
     else:
         network = cw.DenseNetwork(model.n, steps)
-    each = warm_up + steps + len(betas) * (2 * moves + steps + 1) + draws
+    fit = steps if inputs else steps + 2  # about the passes of one. The true number is charged.
+    each = warm_up + fit + len(betas) * (2 * moves + fit + 1) + draws
     start = _warm_up(model.at(betas[0]), budget / each, warm_up, rng)
     run = cw.global_annealing(
         model,
