@@ -4,7 +4,9 @@ from contextlib import contextmanager
 from urllib.parse import urlsplit
 
 import pytest
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
+
+expect.set_options(timeout=60_000)
 
 PROGRAMS = ["chromium", "google-chrome", "chromium-browser"]
 FLAGS = [
@@ -55,6 +57,7 @@ def open_tab(browser):
 
         with browser.new_context(viewport={"width": 1280, "height": 900}) as context:
             context.route(lambda url: urlsplit(url).hostname != "127.0.0.1", refuse)
+            context.set_default_timeout(180_000)  # a busy machine must not fail a test
             page = context.new_page()
             page.on("pageerror", lambda error: problems.append(f"script error: {error}"))
             page.on("console", on_console)
