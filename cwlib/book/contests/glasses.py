@@ -15,9 +15,7 @@ from scipy.special import softmax
 import cwlib as cw
 
 from ..._checks import Floats, Spins
-from .problem import Problem
-
-Entry = tuple[Spins, float]  # configurations, and the passes spent
+from .problem import Entry, Problem, warmed_up
 
 
 @cache
@@ -86,7 +84,7 @@ def population_annealing(
     move = _houdayer(clusters)
     betas = _schedule(first_beta, model, temperatures)
     each = warm_up + (len(betas) * sweeps + final_sweeps) * (2 if move else 1)
-    start = _warm_up(model.at(betas[0]), budget / each, warm_up, rng)
+    start = warmed_up(model.at(betas[0]), budget / each, warm_up, rng)
     run = cw.population_annealing(
         model,
         betas,
@@ -155,7 +153,7 @@ def _learn(
         network = cw.DenseNetwork(model.n, steps)
     fit = steps if inputs else steps + 2  # about the passes of one. The true number is charged.
     each = warm_up + fit + len(betas) * (2 * moves + fit + 1) + draws
-    start = _warm_up(model.at(betas[0]), budget / each, warm_up, rng)
+    start = warmed_up(model.at(betas[0]), budget / each, warm_up, rng)
     run = cw.global_annealing(
         model,
         betas,
@@ -182,11 +180,6 @@ def _schedule(first_beta: float, model: cw.Ising, count: int) -> Floats:
 
 def _houdayer(clusters: int) -> Callable[..., Spins] | None:
     return partial(cw.houdayer_move, clusters=clusters, mirror=True) if clusters else None
-
-
-def _warm_up(model: cw.Ising, size: float, sweeps: int, rng: Generator) -> cw.Run:
-    population = max(round(size), 2)
-    return cw.markov_chains(model, population=population, sweeps=sweeps, progress=False, rng=rng)
 
 
 ENTRANTS: dict[str, Callable[..., Entry]] = {

@@ -7,13 +7,21 @@ from pathlib import Path
 from typing import Any
 
 import yaml
+from numpy.random import Generator
 
 import cwlib as cw
 
-from ..._checks import Seed
+from ..._checks import Seed, Spins
 
 TABLE = Path(__file__).with_name("settings.yml")
 Settings = dict[str, float]
+Entry = tuple[Spins, float]  # configurations, and the passes spent
+
+
+def warmed_up(model: cw.Model, size: float, sweeps: int, rng: Generator) -> cw.Run:
+    """The first population of an entrant: about `size` random configurations, after `sweeps`."""
+    population = max(round(size), 2)
+    return cw.markov_chains(model, population=population, sweeps=sweeps, progress=False, rng=rng)
 
 
 @dataclass(frozen=True)

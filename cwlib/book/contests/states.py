@@ -14,9 +14,7 @@ from scipy.optimize import brentq
 import cwlib as cw
 
 from ..._checks import MAX_BETA, Floats, Spins
-from .problem import Problem
-
-Entry = tuple[Spins, float]  # configurations, and the passes spent
+from .problem import Entry, Problem, warmed_up
 
 _HOT = 2 / 3  # an annealer starts below this share of the final β: in a field, at β ≤ 1
 _FIT = 10  # about the Newton steps of one fit, to size a population. The true number is charged.
@@ -81,7 +79,7 @@ def population_annealing(
     """Sweeps at `first_beta`, the annealing, and then sweeps whose results are all kept."""
     betas = _schedule(min(first_beta, _HOT * model.beta), model, temperatures, bend)
     size = budget / (warm_up + len(betas) * sweeps + final_sweeps)
-    start = _warm_up(model.at(betas[0]), size, warm_up, rng)
+    start = warmed_up(model.at(betas[0]), size, warm_up, rng)
     run = cw.population_annealing(
         model, betas, sweeps=sweeps, initial=start.spins, progress=False, rng=rng
     )
@@ -116,7 +114,7 @@ def global_annealing(
     """The paper's algorithm with biases, and then mixed moves with its last network."""
     betas = _schedule(min(first_beta, _HOT * model.beta), model, temperatures, bend=1)
     size = budget / (warm_up + _FIT + len(betas) * (2 * moves + 1 + _FIT) + 2 * final_moves)
-    start = _warm_up(model.at(betas[0]), size, warm_up, rng)
+    start = warmed_up(model.at(betas[0]), size, warm_up, rng)
     run = cw.global_annealing(
         model, betas, global_steps=moves, sweeps=1, initial=start.spins, progress=False, rng=rng
     )
@@ -142,7 +140,7 @@ def after_quench(
     Half of the population is first quenched to `quench_beta`. Then all settle at the model's beta.
     """
     size = budget / (quench / 2 + warm_up + fit_passes + 2 * moves)
-    cold = _warm_up(model.at(min(quench_beta, MAX_BETA)), size / 2, quench, rng)
+    cold = warmed_up(model.at(min(quench_beta, MAX_BETA)), size / 2, quench, rng)
     spins = np.concatenate([cold.spins, model.at(0).sample(len(cold.spins), rng)])
     start = _chains(model, spins, warm_up, None, rng)
     proposal, steps = learn(start.spins)
@@ -184,11 +182,6 @@ def _schedule(first_beta: float, model: cw.PSpin, count: int, bend: float) -> Fl
     """At least two different betas. A `bend` above 1 crowds them at the hot end."""
     span = max(model.beta - first_beta, 0.1 * model.beta)
     return model.beta - span * (1 - np.linspace(0, 1, max(count, 2)) ** bend)
-
-
-def _warm_up(model: cw.PSpin, size: float, sweeps: int, rng: Generator) -> cw.Run:
-    population = max(round(size), 2)
-    return cw.markov_chains(model, population=population, sweeps=sweeps, progress=False, rng=rng)
 
 
 def _chains(
